@@ -1,0 +1,1 @@
+//! Write an option pricer that RIDGE can validate.

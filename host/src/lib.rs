@@ -1,0 +1,1 @@
+//! Runs an untrusted WebAssembly option pricer and says whether it is right.

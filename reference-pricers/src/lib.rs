@@ -1,0 +1,1 @@
+//! European option prices with error bounds.

@@ -1,0 +1,1 @@
+//! RIDGE's blueprints and cases, and the code that reads them.
