@@ -1,0 +1,14 @@
+//! The one quantity that every method computes.
+
+/// Beyond this log-moneyness a capped value is under 5e-18, so methods clamp to it.
+pub(crate) const FAR_MONEYNESS: f64 = 80.0;
+
+/// `E[min(S, K)] / sqrt(F K)` at each log-moneyness `x = ln(F / K)` of a slice.
+///
+/// The call and the put both follow by one subtraction, so parity holds by construction. The value
+/// lies between 0 and `exp(-|x| / 2)`, and its slope in `x` is at most half of itself.
+pub(crate) struct Capped {
+    pub values: Vec<f64>,
+    /// Bounds the error of every value.
+    pub error: f64,
+}

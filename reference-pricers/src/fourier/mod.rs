@@ -1,0 +1,113 @@
+//! Fourier inversion of any transform, with an error bound.
+//!
+//! By Lewis's formula the capped value at log-moneyness `x` is the real part of the integral of
+//! `exp(iux) M(u) / (pi (u^2 + 1/4))` over `u > 0`. All but `exp(iux)` is fitted by a polynomial on
+//! each panel, and the fit is integrated exactly. The fit and its error are thus the same for every
+//! strike, however far out.
+
+mod legendre;
+mod oscillatory;
+mod panel;
+mod transform;
+
+use std::f64::consts::PI;
+
+use crate::capped::{Capped, FAR_MONEYNESS};
+use panel::Panel;
+pub(crate) use transform::{Normal, Product, Sample, Transform};
+
+/// A panel budget several times what any transform without revivals needs.
+pub(crate) const SMOOTH_PANELS: usize = 256;
+
+/// Every transform is analytic within 1/2 of the real line, so no feature near zero is finer.
+const FIRST_WIDTH: f64 = 0.5;
+/// A panel's greatest width, as a multiple of its distance from zero.
+const RELATIVE_WIDTH: f64 = 2.0;
+/// Past this frequency the tail is under the rounding error even if the transform never decays.
+const MAX_FREQUENCY: f64 = 1e16;
+/// The share of the tolerance left to the tail beyond the last panel.
+const TAIL_SHARE: f64 = 0.01;
+
+/// Capped values whose truncation and fit errors stay within `tolerance`, or `None` if that takes
+/// more than `max_panels`. The error returned adds rounding and the transform's own error.
+pub(crate) fn invert(
+    transform: &impl Transform,
+    moneyness: &[f64],
+    tolerance: f64,
+    max_panels: usize,
+) -> Option<Capped> {
+    let (edges, tail) = lay_edges(transform, TAIL_SHARE * tolerance, max_panels)?;
+    let panels = fit_panels(transform, &edges, tolerance - tail, max_panels)?;
+
+    let moneyness: Vec<f64> = moneyness
+        .iter()
+        .map(|x| x.clamp(-FAR_MONEYNESS, FAR_MONEYNESS))
+        .collect();
+    let reach = moneyness.iter().fold(0.0, |reach, x| x.abs().max(reach));
+    let summation = f64::EPSILON * (1 + panels.len()) as f64;
+    let mut capped = Capped {
+        values: vec![0.0; moneyness.len()],
+        error: tail + summation,
+    };
+    for panel in &panels {
+        panel.add_integrals(&moneyness, &mut capped.values);
+        capped.error += panel.fit_error + panel.evaluation_error(reach);
+    }
+    Some(capped)
+}
+
+/// Panel edges from zero to where the envelope bounds the rest by `tail_limit`, and that bound.
+fn lay_edges(
+    transform: &impl Transform,
+    tail_limit: f64,
+    max_panels: usize,
+) -> Option<(Vec<f64>, f64)> {
+    let mut edges = vec![0.0];
+    let mut u = 0.0;
+    while edges.len() <= max_panels && u < MAX_FREQUENCY {
+        let tail = transform.log_envelope(u).exp() / (PI * u).max(1.0);
+        if tail <= tail_limit {
+            return Some((edges, tail));
+        }
+        u += (RELATIVE_WIDTH * u)
+            .max(FIRST_WIDTH)
+            .min(transform.widest_panel(u));
+        edges.push(u);
+    }
+    None
+}
+
+/// Fits each interval, then halves the worst until the fit errors add up to at most `tolerance`.
+fn fit_panels(
+    transform: &impl Transform,
+    edges: &[f64],
+    tolerance: f64,
+    max_panels: usize,
+) -> Option<Vec<Panel>> {
+    let fit = |start, end| Panel::fit(transform, start, end);
+    let mut panels = edges
+        .windows(2)
+        .map(|edge| fit(edge[0], edge[1]))
+        .collect::<Option<Vec<_>>>()?;
+    while panels.iter().map(|panel| panel.fit_error).sum::<f64>() > tolerance {
+        let fair_share = 0.5 * tolerance / panels.len() as f64;
+        for index in 0..panels.len() {
+            let Panel {
+                start,
+                end,
+                fit_error,
+                ..
+            } = panels[index];
+            if fit_error < fair_share {
+                continue;
+            }
+            if panels.len() >= max_panels {
+                return None;
+            }
+            let middle = 0.5 * (start + end);
+            panels[index] = fit(start, middle)?;
+            panels.push(fit(middle, end)?);
+        }
+    }
+    Some(panels)
+}

@@ -1,0 +1,114 @@
+//! Compensated lognormal jumps: as a factor of a transform, or as a mixture over their count.
+
+mod mixture;
+
+use num_complex::Complex64;
+
+use crate::Error;
+use crate::complex::exp_m1;
+use crate::domain::Domain;
+use crate::fourier::{Sample, Transform};
+use crate::models::Parameters;
+use mixture::Mixture;
+
+/// Keeps the mean jump factor and its products from overflowing.
+const MAX_LOG_JUMP: f64 = 200.0;
+/// The widest panel, in standard deviations of a revival's peak: about one between nodes.
+const PEAK_WIDTHS_PER_PANEL: f64 = 16.0;
+/// A ripple this small hides under the rounding allowance.
+const NEGLIGIBLE_RIPPLE: f64 = 1e-17;
+
+/// The jump parameters.
+#[derive(Debug)]
+pub(crate) struct Jumps {
+    intensity: f64,
+    mean: f64,
+    vol: f64,
+}
+
+impl Jumps {
+    pub fn new(parameters: &Parameters) -> Result<Self, Error> {
+        Ok(Self {
+            intensity: parameters.get("jump_intensity", Domain::NonNegative)?,
+            mean: parameters.get("jump_mean", Domain::Finite)?,
+            vol: parameters.get("jump_vol", Domain::NonNegative)?,
+        })
+    }
+
+    /// The sum of the jumps up to `maturity`, or `None` if its moments would overflow.
+    pub fn until(&self, maturity: f64) -> Option<JumpSum> {
+        let count = self.intensity * maturity;
+        if count == 0.0 {
+            return Some(JumpSum::default());
+        }
+        let variance = self.vol * self.vol;
+        // Fused, because the two terms cancel for jumps that leave the mean price alone.
+        let log_growth = self.vol.mul_add(0.5 * self.vol, self.mean);
+        let compensator = count * log_growth.exp_m1();
+        let representable =
+            log_growth.abs().max(variance) <= MAX_LOG_JUMP && compensator.is_finite();
+        representable.then_some(JumpSum {
+            count,
+            variance,
+            log_growth,
+            compensator,
+        })
+    }
+}
+
+/// The compensated sum of the log jumps up to one maturity.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct JumpSum {
+    /// The expected number of jumps.
+    count: f64,
+    /// The variance of one log jump.
+    variance: f64,
+    /// The log of one jump's mean factor.
+    log_growth: f64,
+    /// The drift taken out to keep the forward.
+    compensator: f64,
+}
+
+impl JumpSum {
+    /// The jump counts that matter at this tolerance, or `None` if they are too many.
+    pub fn mixture(&self, tolerance: f64) -> Option<Mixture> {
+        Mixture::new(*self, tolerance)
+    }
+
+    /// The log modulus of one jump's transform.
+    fn log_damping(&self, u: f64) -> f64 {
+        0.5 * (self.log_growth - self.variance * (u * u + 0.25))
+    }
+}
+
+impl Transform for JumpSum {
+    fn sample(&self, u: f64) -> Sample {
+        let exponent = Complex64::new(self.log_damping(u), self.log_growth * u);
+        let one_jump = exp_m1(exponent);
+        let drift = self.compensator * Complex64::new(0.5, u);
+        let carried = (1.0 + one_jump).l1_norm() * (exponent.l1_norm() + self.log_growth.abs());
+        Sample::rounded(
+            self.count * one_jump - drift,
+            self.count * (one_jump.l1_norm() + carried) + drift.l1_norm(),
+        )
+    }
+
+    /// The modulus as it would be if all jump counts were in phase, as they are at a revival.
+    fn log_envelope(&self, u: f64) -> f64 {
+        let (gain, drift) = (
+            self.count * self.log_damping(u).exp_m1(),
+            0.5 * self.compensator,
+        );
+        let peak = Sample::rounded((gain - drift).into(), gain.abs() + drift.abs());
+        peak.log.re + peak.log_error
+    }
+
+    /// The modulus goes as `exp(ripple cos(log_growth u))`.
+    fn widest_panel(&self, u: f64) -> f64 {
+        let ripple = self.count * self.log_damping(u).exp();
+        if ripple < NEGLIGIBLE_RIPPLE {
+            return f64::INFINITY;
+        }
+        PEAK_WIDTHS_PER_PANEL / (self.log_growth.abs() * (1.0 + ripple).sqrt())
+    }
+}

@@ -1,0 +1,81 @@
+//! A model with validated parameters.
+
+use std::sync::Arc;
+
+use crate::domain::Domain;
+use crate::models::{Dynamics, MODELS, Parameters, find};
+use crate::slice::Slice;
+use crate::{Error, Market, Prices};
+
+/// A pricing model with validated parameters. Cheap to clone and to share among threads.
+#[derive(Clone, Debug)]
+pub struct Model {
+    dynamics: Arc<dyn Dynamics>,
+    full_accuracy: f64,
+}
+
+impl Model {
+    /// The names of the models that have a reference.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        MODELS.iter().map(|definition| definition.name)
+    }
+
+    /// A model's parameters in their conventional order, or `None` for an unknown model.
+    pub fn parameter_names(model: &str) -> Option<&'static [&'static str]> {
+        find(model).map(|definition| definition.parameters)
+    }
+
+    /// Builds a model from its name and its parameters, in any order.
+    ///
+    /// # Errors
+    /// The error names an unknown model, or a missing, unknown, repeated or invalid parameter.
+    pub fn new<'a>(
+        model: &str,
+        parameters: impl IntoIterator<Item = (&'a str, f64)>,
+    ) -> Result<Model, Error> {
+        let definition = find(model).ok_or_else(|| Error::UnknownModel {
+            name: model.to_owned(),
+        })?;
+        let parameters = Parameters::collect(definition, parameters)?;
+        Ok(Model {
+            dynamics: (definition.build)(&parameters)?,
+            full_accuracy: definition.full_accuracy,
+        })
+    }
+
+    /// Today's price of one unit paid at `maturity`, in years. The inputs are not validated.
+    pub fn discount(&self, market: &Market, maturity: f64) -> f64 {
+        self.dynamics.log_discount(market.rate, maturity).exp()
+    }
+
+    /// Prices a call and a put at each strike, in any order, with `maturity` in years.
+    ///
+    /// For `black-scholes`, `merton`, `heston` and `bates`, [`Prices::abs_error`] is at most 1e-10
+    /// of the largest of spot and strikes.
+    ///
+    /// # Errors
+    /// [`Error::InvalidValue`] unless all inputs are finite and the spot, the maturity and the
+    /// strikes are positive; [`Error::BoundNotReached`] if the bound would be larger than promised.
+    pub fn price(&self, market: &Market, maturity: f64, strikes: &[f64]) -> Result<Prices, Error> {
+        self.price_within(market, maturity, strikes, self.full_accuracy)
+    }
+
+    /// Like [`price`](Self::price), with a bound of at most `accuracy` times the largest of spot and
+    /// strikes. Coarser is faster.
+    ///
+    /// # Errors
+    /// Those of [`price`](Self::price), and [`Error::InvalidValue`] unless `accuracy` is positive
+    /// and finite.
+    pub fn price_within(
+        &self,
+        market: &Market,
+        maturity: f64,
+        strikes: &[f64],
+        accuracy: f64,
+    ) -> Result<Prices, Error> {
+        Domain::Positive.check("accuracy", accuracy)?;
+        Slice::new(market, maturity, strikes)?
+            .price(self.dynamics.as_ref(), accuracy)
+            .ok_or(Error::BoundNotReached { accuracy })
+    }
+}

@@ -1,0 +1,39 @@
+//! Merton's jump diffusion, as a Poisson mixture of Black prices.
+
+use std::sync::Arc;
+
+use super::{Definition, Dynamics};
+use crate::black;
+use crate::capped::Capped;
+use crate::domain::Domain;
+use crate::jumps::Jumps;
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "merton",
+    parameters: &["sigma", "jump_intensity", "jump_mean", "jump_vol"],
+    full_accuracy: 1e-10,
+    build: |parameters| {
+        let sigma = parameters.get("sigma", Domain::NonNegative)?;
+        let jumps = Jumps::new(parameters)?;
+        Ok(Arc::new(Merton { sigma, jumps }))
+    },
+};
+
+#[derive(Debug)]
+struct Merton {
+    sigma: f64,
+    jumps: Jumps,
+}
+
+impl Dynamics for Merton {
+    fn capped(&self, _: f64, maturity: f64, moneyness: &[f64], tolerance: f64) -> Option<Capped> {
+        let diffusion = self.sigma * maturity.sqrt();
+        let mixture = self.jumps.until(maturity)?.mixture(tolerance)?;
+        mixture.capped(moneyness, |jump_variance, shifted, _| {
+            Some(black::capped(
+                diffusion.hypot(jump_variance.sqrt()),
+                shifted,
+            ))
+        })
+    }
+}

@@ -1,0 +1,89 @@
+//! The table of models. A new model is one file here and one row of [`MODELS`].
+
+mod bates;
+mod black_scholes;
+mod heston;
+mod merton;
+
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+use crate::Error;
+use crate::capped::Capped;
+use crate::domain::Domain;
+
+pub(crate) const MODELS: &[Definition] = &[
+    black_scholes::DEFINITION,
+    merton::DEFINITION,
+    heston::DEFINITION,
+    bates::DEFINITION,
+];
+
+pub(crate) fn find(name: &str) -> Option<&'static Definition> {
+    MODELS.iter().find(|definition| definition.name == name)
+}
+
+type Built = Result<Arc<dyn Dynamics>, Error>;
+
+/// What is known of a model before it has parameters.
+pub(crate) struct Definition {
+    pub name: &'static str,
+    pub parameters: &'static [&'static str],
+    /// The bound that `Model::price` promises, as a share of the largest of spot and strikes.
+    pub full_accuracy: f64,
+    pub build: fn(&Parameters) -> Built,
+}
+
+/// The law of the asset's price under one model.
+pub(crate) trait Dynamics: Debug + Send + Sync + RefUnwindSafe {
+    /// `ln P(0, T)`, given today's short rate.
+    fn log_discount(&self, rate: f64, maturity: f64) -> f64 {
+        -rate * maturity
+    }
+
+    /// Capped values under the forward measure, or `None` if the method gives up.
+    ///
+    /// The error aims at `tolerance`. It must be honest even where it misses; the caller checks it.
+    fn capped(&self, rate: f64, maturity: f64, moneyness: &[f64], tolerance: f64)
+    -> Option<Capped>;
+}
+
+/// Named values, none of them unknown to the model or repeated.
+pub(crate) struct Parameters {
+    model: &'static str,
+    values: Vec<(&'static str, f64)>,
+}
+
+impl Parameters {
+    pub fn collect<'a>(
+        definition: &Definition,
+        given: impl IntoIterator<Item = (&'a str, f64)>,
+    ) -> Result<Self, Error> {
+        let model = definition.name;
+        let mut values = Vec::with_capacity(definition.parameters.len());
+        for (name, value) in given {
+            let Some(&name) = definition.parameters.iter().find(|known| **known == name) else {
+                return Err(Error::UnknownParameter {
+                    model,
+                    name: name.to_owned(),
+                });
+            };
+            if values.iter().any(|&(seen, _)| seen == name) {
+                return Err(Error::RepeatedParameter { name });
+            }
+            values.push((name, value));
+        }
+        Ok(Self { model, values })
+    }
+
+    pub fn get(&self, name: &'static str, domain: Domain) -> Result<f64, Error> {
+        match self.values.iter().find(|&&(given, _)| given == name) {
+            Some(&(_, value)) => domain.check(name, value),
+            None => Err(Error::MissingParameter {
+                model: self.model,
+                name,
+            }),
+        }
+    }
+}
