@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Rebuilds the plugins from source, lints both workspaces and runs every test. Writes only under target/,
+# apart from installing a WebAssembly toolchain if there is none.
+set -euo pipefail
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+mkdir -p "${CARGO_TARGET_DIR:=target}"
+CARGO_TARGET_DIR=$(cd "$CARGO_TARGET_DIR" && pwd -P)
+export CARGO_TARGET_DIR
+readonly GUESTS=fixtures/pricers/Cargo.toml
+readonly plugins=$CARGO_TARGET_DIR/rebuilt-fixtures
+
+rm -rf "$plugins"
+scripts/build-fixtures.sh "$plugins"
+
+for manifest in "$GUESTS" Cargo.toml; do
+    cargo fmt --manifest-path "$manifest" --all --check
+    cargo clippy --manifest-path "$manifest" --release --locked --workspace --all-targets -- -D warnings
+done
+
+cargo test --manifest-path "$GUESTS" --release --locked --workspace
+RIDGE_FIXTURES=$plugins cargo test --release --locked --workspace
