@@ -9,6 +9,8 @@ pub(crate) enum Domain {
     NonNegative,
     Positive,
     Correlation,
+    Hurst,
+    Power,
 }
 
 impl Domain {
@@ -19,6 +21,8 @@ impl Domain {
             Self::NonNegative => (value >= 0.0, "finite and at least 0"),
             Self::Positive => (value > 0.0, "finite and above 0"),
             Self::Correlation => (value.abs() <= 1.0, "between -1 and 1"),
+            Self::Hurst => (value > 0.0 && value <= 0.5, "above 0 and at most 0.5"),
+            Self::Power => ((0.5..=1.5).contains(&value), "between 0.5 and 1.5"),
         };
         if inside && value.is_finite() {
             Ok(value)

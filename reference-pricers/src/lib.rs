@@ -19,14 +19,19 @@
 
 mod black;
 mod capped;
+mod collocation;
 mod complex;
 mod domain;
 mod error;
 mod fourier;
+mod hull_white;
 mod jumps;
 mod model;
 mod models;
+mod pde;
 mod slice;
+mod surrogate;
+mod volterra;
 
 pub use error::Error;
 pub use model::Model;

@@ -92,7 +92,7 @@ impl<'a> Slice<'a> {
 
         let moneyness = |strike: &f64| (spot / strike).ln() + (log_carry - log_discount);
         let moneyness: Vec<f64> = self.strikes.iter().map(moneyness).collect();
-        let capped = dynamics.capped(rate, self.maturity, &moneyness, tolerance)?;
+        let capped = dynamics.capped(self.maturity, &moneyness, tolerance)?;
         let abs_error = capped.error * unit(top_cash) + rounding;
         let bounded = abs_error <= allowed && capped.values.iter().all(|value| value.is_finite());
 

@@ -5,9 +5,10 @@ mod mixture;
 use num_complex::Complex64;
 
 use crate::Error;
+use crate::capped::Capped;
 use crate::complex::exp_m1;
 use crate::domain::Domain;
-use crate::fourier::{Sample, Transform};
+use crate::fourier::{self, Normal, Product, Sample, Transform};
 use crate::models::Parameters;
 use mixture::Mixture;
 
@@ -17,6 +18,8 @@ const MAX_LOG_JUMP: f64 = 200.0;
 const PEAK_WIDTHS_PER_PANEL: f64 = 16.0;
 /// A ripple this small hides under the rounding allowance.
 const NEGLIGIBLE_RIPPLE: f64 = 1e-17;
+/// About what one term of the mixture costs.
+const PANELS_PER_TERM: usize = 8;
 
 /// The jump parameters.
 #[derive(Debug)]
@@ -73,6 +76,32 @@ impl JumpSum {
     /// The jump counts that matter at this tolerance, or `None` if they are too many.
     pub fn mixture(&self, tolerance: f64) -> Option<Mixture> {
         Mixture::new(*self, tolerance)
+    }
+
+    /// Capped values for these jumps on top of an independent diffusion.
+    pub fn invert_with(
+        &self,
+        diffusion: &impl Transform,
+        moneyness: &[f64],
+        tolerance: f64,
+    ) -> Option<Capped> {
+        let mixture = self.mixture(tolerance);
+
+        // Jumps of near-constant size revive the transform again and again. Once following it costs
+        // more than the mixture, whose terms do not revive, the mixture takes over.
+        let budget = match &mixture {
+            Some(mixture) => PANELS_PER_TERM * mixture.term_count(),
+            None => fourier::SMOOTH_PANELS,
+        };
+        let direct = fourier::invert(&Product(diffusion, self), moneyness, tolerance, budget);
+        direct
+            .filter(|capped| capped.error <= 2.0 * tolerance)
+            .or_else(|| {
+                mixture?.capped(moneyness, |variance, shifted, tolerance| {
+                    let given_count = Product(diffusion, &Normal { variance });
+                    fourier::invert(&given_count, shifted, tolerance, fourier::SMOOTH_PANELS)
+                })
+            })
     }
 
     /// The log modulus of one jump's transform.

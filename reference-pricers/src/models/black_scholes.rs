@@ -23,7 +23,7 @@ struct BlackScholes {
 }
 
 impl Dynamics for BlackScholes {
-    fn capped(&self, _: f64, maturity: f64, moneyness: &[f64], _: f64) -> Option<Capped> {
+    fn capped(&self, maturity: f64, moneyness: &[f64], _: f64) -> Option<Capped> {
         Some(black::capped(self.sigma * maturity.sqrt(), moneyness))
     }
 }

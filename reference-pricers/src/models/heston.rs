@@ -21,13 +21,13 @@ pub(super) const DEFINITION: Definition = Definition {
 /// Within this factor of 1, no square in the closed form overflows or underflows.
 const SAFE_RANGE: f64 = 1e30;
 
-#[derive(Debug)]
-pub(super) struct Heston {
-    v0: f64,
-    kappa: f64,
-    theta: f64,
-    sigma_v: f64,
-    rho: f64,
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heston {
+    pub v0: f64,
+    pub kappa: f64,
+    pub theta: f64,
+    pub sigma_v: f64,
+    pub rho: f64,
 }
 
 impl Heston {
@@ -39,6 +39,11 @@ impl Heston {
             sigma_v: parameters.get("sigma_v", Domain::NonNegative)?,
             rho: parameters.get("rho", Domain::Correlation)?,
         })
+    }
+
+    /// Whether the variance starts at zero and stays there.
+    pub fn has_no_variance(&self) -> bool {
+        self.v0 == 0.0 && (self.kappa == 0.0 || self.theta == 0.0)
     }
 
     /// The transform at `maturity`, or `None` if it would overflow.
@@ -59,7 +64,7 @@ impl Heston {
 }
 
 impl Dynamics for Heston {
-    fn capped(&self, _: f64, maturity: f64, moneyness: &[f64], tolerance: f64) -> Option<Capped> {
+    fn capped(&self, maturity: f64, moneyness: &[f64], tolerance: f64) -> Option<Capped> {
         fourier::invert(
             &self.transform(maturity)?,
             moneyness,
@@ -70,7 +75,7 @@ impl Dynamics for Heston {
 }
 
 /// Heston's transform, with time measured in maturities.
-pub(super) struct HestonTransform {
+pub(crate) struct HestonTransform {
     v0: f64,
     /// `kappa theta`.
     inflow: f64,

@@ -26,7 +26,7 @@ struct Merton {
 }
 
 impl Dynamics for Merton {
-    fn capped(&self, _: f64, maturity: f64, moneyness: &[f64], tolerance: f64) -> Option<Capped> {
+    fn capped(&self, maturity: f64, moneyness: &[f64], tolerance: f64) -> Option<Capped> {
         let diffusion = self.sigma * maturity.sqrt();
         let mixture = self.jumps.until(maturity)?.mixture(tolerance)?;
         mixture.capped(moneyness, |jump_variance, shifted, _| {

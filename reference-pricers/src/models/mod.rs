@@ -2,8 +2,11 @@
 
 mod bates;
 mod black_scholes;
+mod gsvjd;
 mod heston;
+mod hhw;
 mod merton;
+mod rough_heston;
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
@@ -12,12 +15,16 @@ use std::sync::Arc;
 use crate::Error;
 use crate::capped::Capped;
 use crate::domain::Domain;
+pub(crate) use heston::Heston;
 
 pub(crate) const MODELS: &[Definition] = &[
     black_scholes::DEFINITION,
     merton::DEFINITION,
     heston::DEFINITION,
     bates::DEFINITION,
+    rough_heston::DEFINITION,
+    hhw::DEFINITION,
+    gsvjd::DEFINITION,
 ];
 
 pub(crate) fn find(name: &str) -> Option<&'static Definition> {
@@ -45,8 +52,7 @@ pub(crate) trait Dynamics: Debug + Send + Sync + RefUnwindSafe {
     /// Capped values under the forward measure, or `None` if the method gives up.
     ///
     /// The error aims at `tolerance`. It must be honest even where it misses; the caller checks it.
-    fn capped(&self, rate: f64, maturity: f64, moneyness: &[f64], tolerance: f64)
-    -> Option<Capped>;
+    fn capped(&self, maturity: f64, moneyness: &[f64], tolerance: f64) -> Option<Capped>;
 }
 
 /// Named values, none of them unknown to the model or repeated.

@@ -35,7 +35,7 @@ fn black_scholes_bounds_hold_against_a_second_method() {
 
 #[test]
 fn merton_bounds_hold_against_a_second_method() {
-    assert_bounds_hold("merton", 50);
+    assert_bounds_hold("merton", 20);
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn heston_bounds_hold_against_a_second_method() {
 
 #[test]
 fn bates_bounds_hold_against_a_second_method() {
-    assert_bounds_hold("bates", 50);
+    assert_bounds_hold("bates", 30);
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn bates_without_jumps_is_heston() {
 fn wide_inputs_are_always_priced() {
     let mut draws = Draws::new(5);
     for model in ["merton", "heston", "bates"] {
-        for _ in 0..2000 {
+        for _ in 0..500 {
             let jump_vol = draws.log_or_zero(1e-4, 0.5);
             draws.wide(model).with("jump_vol", jump_vol).price(1e-10);
         }

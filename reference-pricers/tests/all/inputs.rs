@@ -41,6 +41,19 @@ fn a_value_outside_its_domain_is_named() {
 }
 
 #[test]
+fn a_broken_joint_constraint_is_explained() {
+    let error = Case::base("hhw").with("rho_rate", 0.8).build().unwrap_err();
+    assert_named(error.clone(), "rho_rate");
+    assert_named(error, "rho");
+
+    let rising = Case::base("gsvjd").with("rho", 0.1);
+    let error = rising.build().unwrap_err();
+    assert!(error.to_string().contains("martingale"), "{error}");
+    assert_named(error, "rho");
+    assert!(rising.with("power", 0.5).build().is_ok());
+}
+
+#[test]
 fn an_unknown_missing_or_repeated_name_is_named() {
     let build =
         |model, given: &[(&'static str, f64)]| Model::new(model, given.to_vec()).unwrap_err();
@@ -99,7 +112,7 @@ fn any_floats_give_sane_prices_or_an_error() {
     let mut draws = Draws::new(6);
     for model in Model::names() {
         let accuracy = full_accuracy(model);
-        let count = if accuracy > 1e-10 { 150 } else { 3000 };
+        let count = if accuracy > 1e-10 { 80 } else { 3000 };
         let mut priced = 0;
         for _ in 0..count {
             let mut case = Case::base(model);

@@ -2,6 +2,8 @@
 
 mod closed_forms;
 mod inputs;
+mod limits;
 mod second_method;
+mod solvers;
 mod support;
 mod true_prices;

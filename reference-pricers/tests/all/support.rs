@@ -183,6 +183,34 @@ impl Draws {
         self.finish(case, 100.0)
     }
 
+    /// A case from the ranges of the built-in blueprints, or from their abnormal set.
+    pub fn built_in(&mut self, model: &'static str) -> Case {
+        let mut case = Case::base(model)
+            .with("maturity", self.log(0.001, 5.0))
+            .with("sigma", self.linear(0.05, 0.8))
+            .with("v0", self.log(0.01, 0.25))
+            .with("kappa", self.log(0.1, 10.0))
+            .with("theta", self.log(0.01, 0.25))
+            .with("sigma_v", self.linear(0.05, 1.0))
+            .with("rho", self.linear(-0.95, 0.5))
+            .with("jump_intensity", self.linear(0.0, 2.0))
+            .with("jump_mean", self.linear(-0.4, 0.1))
+            .with("jump_vol", self.linear(0.02, 0.4))
+            .with("hurst", self.linear(0.05, 0.5))
+            .with("rate_reversion", self.linear(0.02, 1.0))
+            .with("rate_mean", self.linear(-0.01, 0.08))
+            .with("rate_vol", self.linear(0.0, 0.05))
+            .with("rho_rate", self.linear(-0.6, 0.6))
+            .with("power", self.linear(0.5, 1.0));
+        if self.0.random_bool(0.1) {
+            case = case
+                .with("kappa", 0.2)
+                .with("theta", 0.004)
+                .with("sigma_v", 0.9);
+        }
+        self.finish(case, 2.0)
+    }
+
     /// Draws the market and the strikes, and meets the joint constraints.
     fn finish(&mut self, case: Case, farthest_strike: f64) -> Case {
         let rho = case.parameters["rho"];

@@ -27,9 +27,6 @@ fn assert_met(file: &str) {
     assert!(!text.is_empty());
     for line in text.lines() {
         let line: Line = serde_json::from_str(line).unwrap();
-        if Model::parameter_names(&line.model).is_none() {
-            continue;
-        }
         let id = &line.id;
         let market = Market {
             spot: line.market["spot"],

@@ -1,0 +1,102 @@
+//! A first, coarse look at a transform: where it bends, and where it has died away.
+
+use std::f64::consts::PI;
+
+use super::interpolant::{Form, forcing};
+use super::ladder::{Solved, Solver};
+
+const FIRST_FREQUENCY: f64 = 0.5;
+/// The greatest ratio of one frequency to the last.
+const MAX_STRIDE: f64 = 4.0;
+const MAX_SOLVES: usize = 32;
+/// The relative error of `M` that is enough for a survey.
+const COARSE: f64 = 0.02;
+/// How far under its limit the tail may end. Further out the solver cannot resolve `ln M`.
+const TAIL_WINDOW: f64 = 20.0;
+
+pub(super) struct Survey {
+    /// In increasing frequency, up to the cut-off.
+    points: Vec<Solved>,
+    /// The frequency beyond which the transform is dropped.
+    pub cutoff: f64,
+    /// What dropping it costs, provided that `|M|` does not rise again.
+    pub tail: f64,
+}
+
+impl Survey {
+    pub fn new(solver: &impl Solver, tail_limit: f64) -> Option<Self> {
+        let tail_of = |modulus: f64, u: f64| modulus / (PI * u);
+        let aim = tail_limit / TAIL_WINDOW.sqrt();
+        let mut points: Vec<Solved> = Vec::new();
+        let (mut u, mut too_far) = (FIRST_FREQUENCY, f64::INFINITY);
+        for _ in 0..MAX_SOLVES {
+            let solved = Solved::until(solver, u, 0, |solved| {
+                solved.error() <= COARSE * solved.modulus()
+                    || tail_of(solved.error(), u) <= 0.1 * tail_limit / TAIL_WINDOW
+            })?;
+            let tail = tail_of(solved.modulus() + solved.error(), u);
+            if tail * TAIL_WINDOW < tail_limit && !points.is_empty() {
+                too_far = u;
+            } else {
+                points.push(solved);
+                if tail <= tail_limit {
+                    return Some(Self {
+                        points,
+                        cutoff: u,
+                        tail,
+                    });
+                }
+            }
+            let last = points.last()?.u;
+            let guess = frequency_of_decay(&points, -(PI * u * aim).ln());
+            u = guess.max(1.02 * last).min(MAX_STRIDE * last);
+            if u >= 0.98 * too_far {
+                u = (last * too_far).sqrt();
+            }
+        }
+        None
+    }
+
+    /// Roughly `|M(u)|`.
+    pub fn modulus(&self, u: f64) -> f64 {
+        let above = self.points.partition_point(|point| point.u < u);
+        let right = &self.points[above.min(self.points.len() - 1)];
+        let left = &self.points[above.saturating_sub(1)];
+        let [low, high] = [left, right].map(|point| decay(point) / forcing(point.u));
+        let share = if left.u < right.u {
+            (u / left.u).ln() / (right.u / left.u).ln()
+        } else {
+            0.0
+        };
+        (-forcing(u) * low * (high / low).powf(share)).exp()
+    }
+
+    /// Roughly the frequency up to which the transform looks like a normal law's.
+    pub fn bend(&self) -> f64 {
+        let threshold = 0.05_f64;
+        let first = Form::Log.value(&self.points[0]).re;
+        let departure = |point: &Solved| (Form::Log.value(point) / first - 1.0).norm();
+        let bent = self
+            .points
+            .iter()
+            .find(|point| departure(point) > threshold);
+        let bend = bent.map_or(self.cutoff, |point| {
+            point.u * (threshold / departure(point)).powf(1.0_f64)
+        });
+        bend.max(FIRST_FREQUENCY)
+    }
+}
+
+/// `-ln |M|`, kept positive.
+fn decay(point: &Solved) -> f64 {
+    (-point.log.re).max(f64::EPSILON)
+}
+
+/// Where the decay reaches `target`, if it goes on as a power of the frequency.
+fn frequency_of_decay(points: &[Solved], target: f64) -> f64 {
+    let [.., before, last] = points else {
+        return points[0].u * (target / decay(&points[0])).sqrt();
+    };
+    let power = (decay(last) / decay(before)).ln() / (last.u / before.u).ln();
+    last.u * (target / decay(last)).powf(power.clamp(0.25, 2.0).recip())
+}
