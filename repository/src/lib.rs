@@ -1,1 +1,24 @@
-//! RIDGE's blueprints and cases, and the code that reads them.
+//! The text files that RIDGE reads: [`Blueprint`]s, which say what a pricer must do, and
+//! [`Case`]s, which are single pricing requests.
+//!
+//! ```
+//! let blueprint = ridge_repository::Blueprint::load("heston")?;
+//! let case = blueprint.contract.default_case();
+//! assert_eq!(case.input("rho"), Some(-0.7));
+//! # Ok::<(), ridge_repository::Error>(())
+//! ```
+
+mod blueprint;
+mod case;
+mod case_file;
+mod error;
+mod formula;
+mod text;
+
+pub use blueprint::{
+    Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Tolerances, TrustedPlugin,
+};
+pub use case::{Case, Market, Parameters};
+pub use case_file::read_cases;
+pub use error::Error;
+pub use formula::{Condition, Formula};

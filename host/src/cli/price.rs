@@ -1,0 +1,199 @@
+//! `ridge-host price`.
+
+use std::fs::File;
+use std::io;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use ridge_repository::{Case, read_cases};
+
+use super::{Status, limits, print};
+use crate::measure::queue;
+use crate::quote::Quoter;
+use crate::report::prices::{CSV_HEADER, Priced};
+use crate::report::replay::starting_case;
+use crate::validate::pool;
+use crate::{Pricer, Sandbox};
+
+/// Prices cases with a plugin, or with the native references
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ridge-host price --model heston --maturity 0.5 --strikes 90,100,110 --param rho=-0.5
+  ridge-host price pricer.wasm --cases cases.jsonl --format json")]
+pub(super) struct Arguments {
+    /// The plugin to price with [default: the native references]
+    plugin: Option<PathBuf>,
+    /// A file of JSON cases, or - for standard input
+    #[arg(long, value_name = "FILE|-", conflicts_with = "OneCase")]
+    cases: Option<PathBuf>,
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// Price the cases in turn on one instance, which may keep state between them
+    #[arg(long, requires = "plugin")]
+    reuse_instance: bool,
+    #[command(flatten)]
+    one_case: OneCase,
+    #[command(flatten)]
+    limits: limits::Flags,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Csv,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "One case, in which what is left out has its blueprint's default")]
+struct OneCase {
+    /// The model [default: the plugin's]
+    #[arg(long)]
+    model: Option<String>,
+    /// The asset's price
+    #[arg(long, allow_hyphen_values = true)]
+    spot: Option<f64>,
+    /// The continuously compounded rate, per year
+    #[arg(long, allow_hyphen_values = true)]
+    rate: Option<f64>,
+    /// The asset's continuously compounded yield, per year
+    #[arg(long, allow_hyphen_values = true)]
+    dividend_yield: Option<f64>,
+    /// Years to expiry
+    #[arg(long, allow_hyphen_values = true)]
+    maturity: Option<f64>,
+    /// Separated by commas [default: the spot]
+    #[arg(
+        long,
+        alias = "strike",
+        value_delimiter = ',',
+        allow_negative_numbers = true
+    )]
+    strikes: Vec<f64>,
+    /// One of the model's parameters; repeat the flag for more
+    #[arg(long, value_name = "NAME=VALUE", value_parser = named_value)]
+    param: Vec<(String, f64)>,
+    /// Each level asks for about twice the resolution [default: 0]
+    #[arg(long, value_name = "LEVEL")]
+    refinement: Option<u8>,
+    /// A simulation's seed [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+fn named_value(text: &str) -> Result<(String, f64), &'static str> {
+    let parsed = text
+        .split_once('=')
+        .and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
+    parsed.ok_or("expected a name and a number, such as rho=-0.5")
+}
+
+pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
+    pool(arguments.limits.jobs())?.install(|| {
+        let cases = arguments.cases.as_deref().map(read).transpose()?;
+        let load = |path| Sandbox::new(arguments.limits.limits())?.load(path);
+        let plugin = arguments.plugin.as_ref().map(load).transpose()?;
+        let quoter = Quoter::new(
+            plugin.as_ref().map(|plugin| plugin as &dyn Pricer),
+            arguments.format == Format::Text,
+        );
+        let cases = match cases {
+            Some(cases) => cases,
+            None => vec![arguments.one_case.build(quoter.model())?],
+        };
+        price(arguments, &quoter, &cases)
+    })
+}
+
+fn price(arguments: &Arguments, quoter: &Quoter, cases: &[Case]) -> anyhow::Result<Status> {
+    let render = |priced: Priced| -> anyhow::Result<(String, Status)> {
+        let text = match arguments.format {
+            Format::Text => priced.to_text(),
+            Format::Json => priced.to_json()?,
+            Format::Csv => priced.to_csv()?,
+        };
+        Ok((
+            text,
+            if priced.answer.is_ok() {
+                Status::Passed
+            } else {
+                Status::Failed
+            },
+        ))
+    };
+    if arguments.format == Format::Csv {
+        print(CSV_HEADER)?;
+    }
+    let mut outcome = Ok(Status::Passed);
+    let mut accept = |rendered: anyhow::Result<(String, Status)>| {
+        match rendered.and_then(|(text, status)| print(&text).map(|()| status)) {
+            Ok(Status::Passed) => {}
+            other => outcome = other,
+        }
+        if outcome.is_ok() {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    };
+    if arguments.reuse_instance {
+        let _ = quoter
+            .quote_in_turn(cases)
+            .into_iter()
+            .map(render)
+            .try_for_each(&mut accept);
+    } else {
+        let cases: Vec<&Case> = cases.iter().collect();
+        queue::in_order(&cases, |case| render(quoter.quote(case)), accept);
+    }
+    outcome
+}
+
+fn read(path: &Path) -> anyhow::Result<Vec<Case>> {
+    if path == Path::new("-") {
+        return Ok(read_cases("standard input", io::stdin())?);
+    }
+    let name = path.display().to_string();
+    Ok(read_cases(&name, File::open(path).context(name.clone())?)?)
+}
+
+impl OneCase {
+    fn build(&self, plugin_model: Option<String>) -> anyhow::Result<Case> {
+        let model = self
+            .model
+            .clone()
+            .or(plugin_model)
+            .context("nothing to price: give --cases, or --model")?;
+        let mut case = starting_case(&model);
+        let has_defaults = case.parameters.iter().next().is_some();
+        for (name, value) in &self.param {
+            if has_defaults && case.parameters.get(name).is_none() {
+                let known: Vec<&str> = case.parameters.iter().map(|(name, _)| name).collect();
+                anyhow::bail!(
+                    "`{model}` has no parameter `{name}`; it takes {}",
+                    known.join(", ")
+                );
+            }
+            case.parameters.set(name, *value);
+        }
+        let market = [
+            ("spot", self.spot),
+            ("rate", self.rate),
+            ("dividend_yield", self.dividend_yield),
+            ("maturity", self.maturity),
+        ];
+        for (name, value) in market {
+            value.inspect(|&value| case.set_input(name, value));
+        }
+        case.id = "case-1".to_owned();
+        case.strikes = if self.strikes.is_empty() {
+            vec![case.market.spot]
+        } else {
+            self.strikes.clone()
+        };
+        case.refinement = self.refinement.unwrap_or_default();
+        case.seed = self.seed.unwrap_or_default();
+        Ok(case)
+    }
+}

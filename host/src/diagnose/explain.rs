@@ -1,0 +1,262 @@
+//! The rules that give a fault its category, its reasons and its remedy.
+
+use ridge_repository::Contract;
+
+use super::{Category, observe};
+use crate::Cause;
+use crate::measure::checks::{Family, invariance};
+use crate::measure::investigate::cause::Reading;
+use crate::measure::investigate::cause::pattern::Pattern;
+use crate::measure::investigate::controls::Controls;
+use crate::measure::investigate::convergence::{Convergence, Trend};
+use crate::measure::investigate::simulation::Outcome;
+use crate::measure::investigate::{Explanation, Fault};
+use crate::plain::{self, number, size};
+
+pub(super) struct Reasons {
+    pub category: Category,
+    /// Replaces the account of the witness's own residual.
+    pub observation: Option<String>,
+    pub lines: Vec<String>,
+    pub suggestion: String,
+    pub cause: Vec<Cause>,
+}
+
+pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
+    let check = fault.witness.residual.check;
+    let is_bug = matches!(check.family, Family::Validity | Family::State)
+        || check.code == invariance::ORDER.code;
+    let mut reasons = Reasons {
+        category: match check.family {
+            _ if is_bug => Category::Bug,
+            Family::Accuracy if check.code == invariance::REFINEMENT.code => Category::MethodHyper,
+Family::Accuracy => Category::Bug,
+            _ => Category::Consistency,
+        },
+        observation: None,
+        lines: Vec::new(),
+        suggestion: check.remedy.to_owned(),
+        cause: Vec::new(),
+    };
+    match &fault.explanation {
+        Explanation::None if check.family == Family::Validity => {}
+        Explanation::None => reasons.lines.push(check.rule.to_owned()),
+        Explanation::Misread(reading) => reasons.misread(reading),
+        Explanation::Numerical {
+            convergence,
+            controls,
+            is_plain,
+        } => reasons.numerical(convergence, controls, *is_plain),
+        Explanation::Simulation(outcome) => reasons.simulation(contract, outcome),
+    }
+    reasons
+}
+
+impl Reasons {
+    fn misread(&mut self, reading: &Reading) {
+        self.category = Category::Bug;
+        let quoted = |name: &String| format!("`{}`", plain::line(name, 60));
+        match reading {
+            Reading::Inputs { causes, patterns } => {
+                let values: Vec<String> = (causes.iter())
+                    .map(|cause| {
+                        format!(
+                            "asked {} = {}, behaves as {}",
+                            plain::line(&cause.input, 60),
+                            number(cause.asked),
+                            number(cause.behaves_as)
+                        )
+                    })
+                    .collect();
+                let names: Vec<String> = causes.iter().map(|cause| quoted(&cause.input)).collect();
+                let pattern = patterns.as_ref().map(|patterns| in_words(causes, patterns));
+                self.lines.push(format!("Cause: {}.", values.join("; ")));
+                let (them, subject) = (
+                    plain::list(&names),
+                    if causes.len() == 1 {
+                        "it is"
+                    } else {
+                        "they are"
+                    },
+                );
+                self.suggestion = match &pattern {
+                    Some(pattern) => {
+                        format!("{pattern}. Use {them} as given, wherever {subject} read.")
+                    }
+                    None => format!(
+                        "Check every formula that holds {them}, and any branch that is taken at the witness."
+                    ),
+                };
+                self.lines
+                    .extend(pattern.map(|pattern| format!("{pattern}.")));
+                self.cause.clone_from(causes);
+            }
+            Reading::Forward {
+                factor,
+                vanishes_without,
+            } => {
+                let names: Vec<String> = vanishes_without.iter().map(quoted).collect();
+                let mut line = format!(
+                    "The prices are exactly those of a forward {} times the true one.",
+                    number(*factor)
+                );
+                if !names.is_empty() {
+                    line += &format!(
+                        " The error vanishes at zero {}.",
+                        names.join(", and at zero ")
+                    );
+                }
+                self.lines.push(line);
+                self.suggestion = "Correct the drift: the mean of the asset at maturity must be the forward. Check the \
+                                   jump compensator and the term of minus half the variance."
+                    .to_owned();
+            }
+        }
+    }
+
+    fn numerical(&mut self, convergence: &Convergence, controls: &Controls, is_plain: bool) {
+        let ratios: Vec<String> = convergence
+            .ratios
+            .iter()
+            .map(|&ratio| size(ratio))
+            .collect();
+        let by_level = format!(
+            "{} times the tolerance at refinement 0 to {}",
+            ratios.join(", "),
+            ratios.len() - 1
+        );
+        self.lines.push(match convergence.trend {
+            Trend::Shrinks { order, .. } => {
+                format!("The error shrinks with order {}: {by_level}.", size(order))
+            }
+            Trend::Stays => format!("The error stays as the resolution rises: {by_level}."),
+            Trend::Ignored => {
+                "The pricer ignores `refinement`, so coarse controls cannot be ruled out."
+                    .to_owned()
+            }
+            Trend::Unknown => "The pricer gave no answer at refinement 1.".to_owned(),
+        });
+        (self.category, self.suggestion) = match convergence.trend {
+            Trend::Shrinks { passes_at, .. } => {
+                let amount = match passes_at {
+                    Some(level) => format!("the witness needs {} times today's resolution", 1 << level),
+                    None => format!("the witness needs over {} times today's resolution, so consider a scheme of higher order", 1 << (ratios.len() - 1)),
+                };
+                (Category::MethodHyper, format!("Choose the controls from the inputs, or refine until the result settles: {amount}."))
+            }
+            _ if is_plain => (Category::Bug, format!("It is wrong near the money at easy inputs. {}", self.suggestion)),
+            Trend::Ignored if !controls.fixed.is_empty() && controls.uncovered.is_none() => (
+Category::MethodHyper,
+"Widen the range and raise the resolution until the result settles, and honour `refinement`, so that the next report can say by how much.".to_owned(),
+),
+_ => (Category::MethodAlgo,
+                "Look for what does not grow with the resolution: a truncated range or frequency, a branch cut, a \
+                 clamp, or a special case that is taken at the witness."
+                    .to_owned(),
+            ),
+        };
+        if self.category != Category::Bug {
+            self.controls(controls, convergence.trend);
+        }
+        if let Some(stated) = controls.stated_noise {
+            self.category = Category::MethodChoice;
+            self.lines.push(format!(
+                "The error is of the size of the stated standard error, {}, but the answer does not depend on the seed.",
+                size(stated)
+            ));
+            self.suggestion = format!(
+                "Draw every random number from the request's `seed`, so that the noise can be measured. {}",
+                crate::measure::checks::simulation::NOISE.remedy
+            );
+        }
+    }
+
+    fn controls(&mut self, controls: &Controls, trend: Trend) {
+        if let Some((half_width, distance)) = controls.uncovered {
+            let (half_width, distance) = (size(half_width), size(distance));
+            self.lines.push(format!("The strike lies outside the pricer's range: |log(K/F)| is {distance}, and its `half-width` {half_width}."));
+            let advice = "Widen the range to cover every strike, or give a strike outside it its intrinsic value.";
+            self.suggestion = match trend {
+                Trend::Shrinks { .. } => format!("{advice} {}", self.suggestion),
+                _ => advice.to_owned(),
+            };
+        }
+        let fixed: Vec<String> = (controls.fixed.iter())
+            .map(|(name, value)| format!("`{name}` is {}", number(*value)))
+            .collect();
+        if !fixed.is_empty() {
+            self.suggestion += &format!(
+                " In every request {}; let the inputs decide.",
+                plain::list(&fixed)
+            );
+        }
+    }
+
+    fn simulation(&mut self, contract: &Contract, outcome: &Outcome) {
+        match outcome {
+            Outcome::TooNoisy {
+                noise,
+                tolerance,
+                cost_factor,
+                fuel,
+            } => {
+                self.category = Category::MethodChoice;
+                self.observation = Some(format!(
+                    "The simulation is right within its noise and step bias, but cannot reach the tolerance. At the \
+                     default inputs its noise is {} and the tolerance {}.",
+                    size(*noise),
+                    size(*tolerance)
+                ));
+                let cost = match fuel {
+                    0 => String::new(),
+                    _ => format!(", or {} fuel a request", size(cost_factor * *fuel as f64)),
+                };
+                self.lines.push(match *cost_factor > 1.0 {
+                    true => format!("It would need {} times the paths{cost}, and finer steps too.", size(*cost_factor)),
+                    false => "It fails at harder inputs, such as the witness, which need more paths or finer steps.".to_owned(),
+                });
+            }
+            Outcome::Biased(bias, reading) => {
+                self.category = Category::Bug;
+                self.observation = Some(format!(
+                    "{}, the {} at strike {} averages {} +- {} over {} seeds at refinement {}, but {} gives {}.",
+                    observe::place(contract, &bias.case),
+                    bias.side,
+                    number(bias.case.strikes[0]),
+                    plain::exact(plain::rounded(bias.mean, 5)),
+                    size(bias.uncertainty),
+                    bias.seeds,
+                    bias.refinement,
+                    bias.source.name(),
+                    number(bias.truth),
+                ));
+                self.lines
+                    .push("That is more than noise and step bias explain.".to_owned());
+                reading.iter().for_each(|reading| self.misread(reading));
+            }
+            Outcome::Misstated {
+                stated_over_measured,
+            } => {
+                self.category = Category::Bug;
+                let factor = size(*stated_over_measured);
+                self.observation = Some(format!(
+                    "The stated standard errors are {factor} times the scatter between seeds."
+                ));
+            }
+        }
+    }
+}
+
+fn in_words(causes: &[Cause], patterns: &[Pattern]) -> String {
+    let name = |index: usize| plain::line(&causes[index].input, 60);
+    if let [Pattern::Follows(first), Pattern::Follows(second)] = patterns
+        && [second, first] == [&causes[0].input, &causes[1].input]
+    {
+        return format!("`{}` and `{}` are swapped", name(0), name(1));
+    }
+    let clauses = patterns
+        .iter()
+        .enumerate()
+        .map(|(index, pattern)| format!("`{}` {pattern}", name(index)));
+    plain::list(&clauses.collect::<Vec<_>>())
+}

@@ -1,0 +1,119 @@
+//! Findings that are no fault of the pricer: reported, and never failed.
+
+use ridge_repository::Contract;
+
+use super::{Category, Finding, observe};
+use crate::measure::Evidence;
+use crate::measure::investigate::Witness;
+use crate::measure::probe::Stage;
+use crate::measure::survey::{Ending, Survey};
+use crate::measure::trial::{ABNORMAL_FACTOR, Standing, Trial};
+use crate::plain::count;
+
+const ABNORMAL: &str = "abnormal-regime";
+const OUTSIDE: &str = "outside-contract";
+const UNSURE: &str = "reference-unsure";
+const NO_TRUTH: &str = "no-true-prices";
+
+/// Whether `finding` says that the pricer could not be judged.
+pub(crate) fn leaves_doubt(finding: &Finding) -> bool {
+    [UNSURE, NO_TRUTH].contains(&finding.code.as_str())
+}
+
+pub(super) fn notes(contract: &Contract, survey: &Survey, evidence: &Evidence) -> Vec<Finding> {
+    let abnormal = tolerated(
+        contract,
+        survey,
+        Standing::Excused,
+        (
+            ABNORMAL,
+            &format!(
+                "in an abnormal regime, where up to {ABNORMAL_FACTOR} times the tolerance is expected"
+            ),
+        ),
+        "Nothing has to change. If you price in this regime, raise the resolution there.",
+    );
+    let outside = tolerated(
+        contract,
+        survey,
+        Standing::Outside,
+        (OUTSIDE, "outside the contract"),
+        "Nothing has to change. If you price such requests, widen the ranges in a blueprint of your own.",
+    );
+    let notes = [
+        unsure(contract, survey),
+        no_truth(survey, evidence),
+        abnormal,
+        outside,
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+fn tolerated(
+    contract: &Contract,
+    survey: &Survey,
+    standing: Standing,
+    (code, place): (&str, &str),
+    suggestion: &str,
+) -> Option<Finding> {
+    let worst_of_each = survey.trials.iter().filter_map(|trial| {
+        let residuals = trial
+            .residuals
+            .iter()
+            .filter(|residual| residual.standing() == standing);
+        Some((
+            trial,
+            residuals.max_by(|a, b| a.ratio().total_cmp(&b.ratio()))?,
+        ))
+    });
+    let found: Vec<_> = worst_of_each.collect();
+    let (trial, residual) = found
+        .iter()
+        .max_by(|a, b| a.1.ratio().total_cmp(&b.1.ratio()))?;
+    let witness = Witness::new(trial, residual);
+    let lines = vec![
+        format!("{} missed the tolerance {place}.", count(found.len(), "case")),
+        observe::witness(contract, &witness),
+    ];
+    Some(Finding {
+        witness: Some(witness.request().case.clone()),
+        block: residual.check.family.block(),
+        ratio: residual.ratio(),
+        ..Finding::new(code, Category::Expected, lines, suggestion)
+    })
+}
+
+fn unsure(contract: &Contract, survey: &Survey) -> Option<Finding> {
+    let inside = survey
+        .trials
+        .iter()
+        .filter(|trial| trial.probe.stage != Stage::OutsideContract);
+    let doubted = inside
+        .filter_map(Trial::slice)
+        .filter_map(|slice| Some((&slice.case, slice.doubt.as_ref()?)));
+    let doubted: Vec<_> = doubted.collect();
+    let &(case, doubt) = doubted.first()?;
+    let lines = vec![
+        format!(
+            "{} of the contract could not be judged.",
+            count(doubted.len(), "case")
+        ),
+        format!("{}, {doubt}.", observe::place(contract, case)),
+    ];
+    let suggestion = "The pricer is not at fault. In the blueprint, correct the benchmark or reference, or state \
+                      ranges and tolerances that it can judge.";
+    Some(Finding {
+        witness: Some(case.clone()),
+        ..Finding::new(UNSURE, Category::Expected, lines, suggestion)
+    })
+}
+
+fn no_truth(survey: &Survey, evidence: &Evidence) -> Option<Finding> {
+    (survey.ending == Ending::Complete && evidence.sources().is_empty()).then(|| {
+        let lines = vec!["No price could be compared with a true one.".to_owned()];
+        let suggestion = "Give the blueprint a reference plugin, a degeneration limit, benchmark cases within its \
+                          ranges, or what the affine proxy needs.";
+        Finding::new(NO_TRUTH, Category::Expected, lines, suggestion)
+    })
+}
+

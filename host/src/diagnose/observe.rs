@@ -1,0 +1,140 @@
+//! Puts what was measured into words.
+
+use ridge_repository::{Case, Contract};
+
+use crate::measure::checks::{Family, Gap, Wanted};
+use crate::measure::investigate::region::{FELLER_RATIO, Region};
+use crate::measure::investigate::{Fault, Witness};
+use crate::measure::probe::Relation;
+use crate::plain::{self, number, size};
+
+/// "At rho = 0.5 and maturity = 2", naming only what differs from the defaults.
+pub(super) fn place(contract: &Contract, case: &Case) -> String {
+    let changes = changes(&contract.default_case(), case);
+    match changes.len() {
+        0 => "At the default inputs".to_owned(),
+        _ => format!("At {}", plain::list(&changes)),
+    }
+}
+
+fn changes(from: &Case, to: &Case) -> Vec<String> {
+    let changed = to
+        .inputs()
+        .filter(|&(name, value)| from.input(name) != Some(value));
+    let mut changes: Vec<String> = changed
+        .map(|(name, value)| format!("{} = {}", plain::line(name, 60), number(value)))
+        .collect();
+    if from.refinement != to.refinement {
+        changes.push(format!("refinement {}", to.refinement));
+    }
+    changes
+}
+
+pub(super) fn witness(contract: &Contract, witness: &Witness) -> String {
+    let request = witness.request();
+    let place = place(contract, &request.case);
+    let (gap, failure) = (witness.residual.gap, request.outcome.as_ref().err());
+    match (gap, failure) {
+        (Some(gap), _) => format!("{place}, {}.", shortfall(witness, &gap)),
+        (None, Some(failure)) if witness.residual.partner.is_some() => {
+            format!("{place}, on an instance that had priced before, {failure}.")
+        }
+        (None, Some(failure)) => format!("{place}, {failure}."),
+        (None, None) => witness.residual.check.rule.to_owned(),
+    }
+}
+
+fn shortfall(witness: &Witness, gap: &Gap) -> String {
+    let strike = number(witness.request().case.strikes[gap.index]);
+    let found = format!(
+        "the {} at strike {strike} is {}",
+        gap.side,
+        number(gap.found)
+    );
+    let wanted = match (gap.wanted, witness.residual.source) {
+        (Wanted::Exactly(value), Some(source)) => {
+            format!("{} gives {}", source.name(), number(value))
+        }
+        (Wanted::Exactly(value), None) => format!("{} {}", rival(witness), number(value)),
+        (Wanted::AtLeast(floor), _) => format!("must be at least {}", number(floor)),
+        (Wanted::AtMost(ceiling), _) => format!("must be at most {}", number(ceiling)),
+    };
+    format!(
+        "{found}, but {wanted}: off by {}, or {} times the tolerance",
+        size(gap.size()),
+        size(gap.ratio())
+    )
+}
+
+/// Where the value that a price should equal comes from, if not from true prices.
+fn rival(witness: &Witness) -> String {
+    let (Some(partner), Some(relation)) = (witness.residual.partner, &witness.trial.probe.relation)
+    else {
+        return "parity asks for".to_owned();
+    };
+    let (case, other) = (
+        &witness.request().case,
+        &witness.trial.requests[partner].case,
+    );
+    let changes = plain::list(&changes(case, other));
+    match relation {
+        Relation::Reversed | Relation::Rotated => {
+            "with the parameters in another order it is".to_owned()
+        }
+        Relation::Alone { .. } if other.strikes.len() == 1 => "priced alone it is".to_owned(),
+        Relation::Alone { .. } => format!("among {} strikes it is", other.strikes.len()),
+        Relation::Repeat => "that is on asking again; at first it was".to_owned(),
+        Relation::Reuse { input, .. } => format!(
+            "that is after a request that differed only in `{}`; a fresh instance gives",
+            plain::line(input, 60)
+        ),
+        _ => format!("the answer at {changes} implies"),
+    }
+}
+
+/// How often it fails, how badly, and where.
+pub(super) fn extent(fault: &Fault, trials: usize) -> Vec<String> {
+    let (extent, check) = (&fault.extent, fault.witness.residual.check);
+    if check.family == Family::Validity || extent.checks.is_empty() {
+        return Vec::new();
+    }
+    let others = extent
+        .checks
+        .iter()
+        .filter(|other| other.code != check.code);
+    let others: Vec<String> = others.map(|other| format!("`{}`", other.code)).collect();
+    let counting = match others.len() {
+        0 => String::new(),
+        _ => format!(", counting {}", plain::list(&others)),
+    };
+    let (failed, worst) = (extent.failed_requests, size(extent.worst_ratio));
+    let mut lines = vec![format!(
+        "{failed} of {trials} cases fail{counting}, by up to {worst} times the tolerance."
+    )];
+    if !extent.regions.is_empty() {
+        let regions: Vec<String> = extent.regions.iter().map(region).collect();
+        lines.push(format!("It lives {}.", plain::list(&regions)));
+    }
+    lines
+}
+
+fn region(region: &Region) -> String {
+    let Region::Beyond {
+        input,
+        threshold,
+        is_above,
+        shares,
+    } = region
+    else {
+        return "in the wings".to_owned();
+    };
+    let (side, threshold) = (if *is_above { "above" } else { "under" }, size(*threshold));
+    let place = match (input.as_str(), is_above) {
+        ("maturity", true) => format!("at long maturities, above {threshold}"),
+        ("maturity", false) => format!("at short maturities, under {threshold}"),
+        (FELLER_RATIO, _) => format!("where {FELLER_RATIO} is {side} {threshold}"),
+        _ => format!("where {} is {side} {threshold}", plain::line(input, 60)),
+    };
+    let [there, elsewhere] = shares.map(|share| (100.0 * share).round());
+    format!("{place} ({there}% fail there, {elsewhere}% elsewhere)")
+}

@@ -1,0 +1,5 @@
+//! The `ridge-host` command.
+
+fn main() -> std::process::ExitCode {
+    ridge_host::cli::main()
+}

@@ -1,0 +1,27 @@
+//! The model-free bounds on a price.
+
+use super::{Check, Family, Gap, Side, Wanted, worst};
+use crate::measure::slice::Slice;
+
+pub(crate) static CHECK: Check = Check {
+    code: "price-bounds",
+    family: Family::Arbitrage,
+    rule: "A price must lie between its discounted intrinsic value and the value of what it can deliver.",
+    remedy: "Compute the out-of-the-money option, make the grid or range cover every strike, and check \
+             the forward and the discount. Clamping would only hide the error.",
+    excusable: false,
+};
+
+pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
+    let strikes = slice.case.strikes.iter().enumerate();
+    worst(strikes.flat_map(|(index, strike)| {
+        let intrinsic = slice.forward_value(index);
+        [
+            (Side::Call, Wanted::AtLeast(intrinsic.max(0.0))),
+            (Side::Put, Wanted::AtLeast((-intrinsic).max(0.0))),
+            (Side::Call, Wanted::AtMost(slice.terms.asset_value())),
+            (Side::Put, Wanted::AtMost(slice.terms.discount * strike)),
+        ]
+        .map(|(side, wanted)| slice.arbitrage_gap(side, index, wanted))
+    }))
+}

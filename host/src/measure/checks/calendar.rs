@@ -1,0 +1,31 @@
+//! Arbitrage across maturities. It holds only where rates are deterministic.
+
+use super::{Check, Family, Gap, Side, Wanted, worst};
+use crate::measure::hull::chord;
+use crate::measure::slice::Slice;
+
+pub(crate) static CHECK: Check = Check {
+    code: "calendar",
+    family: Family::Arbitrage,
+    rule: "At equal strike over forward, the call over the discounted forward must not fall with maturity.",
+    remedy: "Look for a jump in the numerical controls or in the formula between the two maturities, \
+             and for a branch cut in a complex logarithm.",
+    excusable: true,
+};
+
+/// Calls are convex, so a line between two of the later ones is a fair ceiling between them.
+pub(crate) fn measure(earlier: &Slice, later: &Slice) -> Option<Gap> {
+    let curve: Vec<(f64, f64)> = later.unit_prices(Side::Call).collect();
+    let calls = earlier.unit_prices(Side::Call).enumerate();
+    worst(calls.filter_map(|(index, (moneyness, _))| {
+        let ceiling = match later.index_of(moneyness) {
+            Some(same) => curve[same].1,
+            None => {
+                let right = curve.partition_point(|point| point.0 < moneyness);
+                chord(curve[right.checked_sub(1)?], *curve.get(right)?, moneyness)
+            }
+        };
+        let ceiling = ceiling * earlier.terms.asset_value();
+        Some(earlier.arbitrage_gap(Side::Call, index, Wanted::AtMost(ceiling)))
+    }))
+}

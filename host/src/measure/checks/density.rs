@@ -1,0 +1,36 @@
+//! The distribution that the calls imply.
+//!
+//! With its tails taken from the end slopes, its mass is one whatever the prices; the test is
+//! whether that takes negative mass somewhere. Neighbouring butterflies miss a shortfall that
+//! is spread over many strikes, or that lies below the first.
+
+use super::{Check, Family, Gap, Side, Wanted, worst};
+use crate::measure::hull::LowerHull;
+use crate::measure::slice::Slice;
+
+pub(crate) static CHECK: Check = Check {
+    code: "density",
+    family: Family::Arbitrage,
+    rule: "The implied distribution must have unit mass with none of it negative, over any span of \
+           strikes down to zero.",
+    remedy: "Mass is lost or misplaced: widen the range to hold the tails, and check that the transform \
+             is 1 at zero and reproduces the forward.",
+    excusable: true,
+};
+
+/// In price units, negative mass is the height of a call above the calls' convex hull.
+pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
+    let strikes = &slice.case.strikes;
+    let at_zero_strike = (0.0, slice.terms.asset_value());
+    let calls = strikes
+        .iter()
+        .copied()
+        .zip(slice.answer.calls.iter().copied());
+    let hull = LowerHull::new([at_zero_strike].into_iter().chain(calls));
+    worst(strikes.iter().enumerate().map(|(index, &strike)| {
+        let ends = hull.span(strike);
+        let neighbours = ends.map(|(end, _)| strikes.partition_point(|&other| other < end));
+        let gap = slice.arbitrage_gap(Side::Call, index, Wanted::AtMost(hull.at(strike)));
+        gap.with_neighbours(neighbours)
+    }))
+}

@@ -1,0 +1,231 @@
+//! The checks. Each has a stable code, an explanation, a remedy and its logic, in one file.
+
+pub(crate) mod accuracy;
+pub(crate) mod bounds;
+pub(crate) mod calendar;
+pub(crate) mod convexity;
+pub(crate) mod density;
+pub(crate) mod invariance;
+pub(crate) mod monotonicity;
+pub(crate) mod parity;
+pub(crate) mod simulation;
+pub(crate) mod validity;
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::slice::Slice;
+
+/// Ratios stop here, so that NaN, overflow and a failed call all have a finite size.
+pub(crate) const MAX_RATIO: f64 = 1e9;
+
+/// The paper's three blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub(crate) enum Block {
+    #[serde(rename = "I")]
+    Validity,
+    #[serde(rename = "II")]
+    Admissibility,
+    #[serde(rename = "III")]
+    Benchmark,
+}
+
+/// Checks that one defect tends to set off together. A family gives one finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Validity,
+    Accuracy,
+    State,
+    Parity,
+    Arbitrage,
+    Invariance,
+}
+
+impl Family {
+    /// In the order of a report.
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Validity,
+        Self::Accuracy,
+        Self::State,
+        Self::Parity,
+        Self::Arbitrage,
+        Self::Invariance,
+    ];
+
+    pub(crate) fn block(self) -> Block {
+        match self {
+            Self::Validity => Block::Validity,
+            Self::Accuracy => Block::Benchmark,
+            _ => Block::Admissibility,
+        }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Check {
+    pub code: &'static str,
+    pub family: Family,
+    /// What must hold, as a sentence.
+    pub rule: &'static str,
+    pub remedy: &'static str,
+    /// Whether an abnormal regime excuses a residual of up to 100 tolerances.
+    pub excusable: bool,
+}
+
+/// Every check. Within a family, the first that fails names the finding.
+pub(crate) static ALL: [&Check; 29] = [
+    &validity::WRONG_MODEL,
+    &validity::REFUSED,
+    &validity::TRAP,
+    &validity::FUEL,
+    &validity::MEMORY,
+    &validity::TIME,
+    &validity::STACK,
+    &validity::WRONG_LENGTH,
+    &validity::NON_FINITE,
+    &validity::TOO_COSTLY,
+    &accuracy::REFERENCE,
+    &accuracy::PUBLISHED,
+    &accuracy::LIMIT,
+    &accuracy::PROXY,
+    &invariance::REFINEMENT,
+    &simulation::NOISE,
+    &simulation::STANDARD_ERRORS,
+    &invariance::REPEAT,
+    &invariance::REUSE,
+    &parity::CHECK,
+    &bounds::CHECK,
+    &monotonicity::CHECK,
+    &convexity::CHECK,
+    &density::CHECK,
+    &calendar::CHECK,
+    &invariance::ORDER,
+    &invariance::SCALE,
+    &invariance::CARRY,
+    &invariance::ALONE,
+];
+
+type Measure = fn(&Slice) -> Option<Gap>;
+
+/// The checks that need one answer and no true prices.
+pub(crate) static OF_ONE_SLICE: [(&Check, Measure); 5] = [
+    (&parity::CHECK, parity::measure),
+    (&bounds::CHECK, bounds::measure),
+    (&monotonicity::CHECK, monotonicity::measure),
+    (&convexity::CHECK, convexity::measure),
+    (&density::CHECK, density::measure),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Side {
+    Call,
+    Put,
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Call => "call",
+            Self::Put => "put",
+        })
+    }
+}
+
+/// What a rule asks of one price.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Wanted {
+    Exactly(f64),
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+/// How far one price is from what a rule asks of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gap {
+    pub side: Side,
+    pub index: usize,
+    /// The other strikes that it takes to show the gap; `index` again where it takes none.
+    pub neighbours: [usize; 2],
+    pub found: f64,
+    pub wanted: Wanted,
+    pub tolerance: f64,
+}
+
+impl Gap {
+    pub(crate) fn new(
+        side: Side,
+        index: usize,
+        found: f64,
+        wanted: Wanted,
+        tolerance: f64,
+    ) -> Self {
+        Self {
+            side,
+            index,
+            neighbours: [index; 2],
+            found,
+            wanted,
+            tolerance,
+        }
+    }
+
+    pub(crate) fn with_neighbours(self, neighbours: [usize; 2]) -> Self {
+        Self { neighbours, ..self }
+    }
+
+    /// In price units. NaN counts as the largest size, so that it fails every check.
+    pub(crate) fn size(&self) -> f64 {
+        let excess = match self.wanted {
+            Wanted::Exactly(value) => (self.found - value).abs(),
+            Wanted::AtLeast(floor) => floor - self.found,
+            Wanted::AtMost(ceiling) => self.found - ceiling,
+        };
+        excess.min(f64::MAX).max(0.0)
+    }
+
+    /// The size in tolerances.
+    pub(crate) fn ratio(&self) -> f64 {
+        (self.size() / self.tolerance).min(MAX_RATIO)
+    }
+}
+
+/// The gap that is largest against its own tolerance; the first of equals.
+pub(crate) fn worst(gaps: impl IntoIterator<Item = Gap>) -> Option<Gap> {
+    gaps.into_iter().reduce(|worst, gap| {
+        if gap.ratio() > worst.ratio() {
+            gap
+        } else {
+            worst
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nan_fails_every_kind_of_rule() {
+        for wanted in [Wanted::Exactly, Wanted::AtLeast, Wanted::AtMost] {
+            for (found, value, tolerance) in [
+                (f64::NAN, 1.0, 1.0),
+                (1.0, f64::NAN, 1.0),
+                (1.0, 1.0, f64::NAN),
+            ] {
+                let gap = Gap::new(Side::Call, 0, found, wanted(value), tolerance);
+                assert_eq!(gap.ratio(), MAX_RATIO);
+            }
+        }
+    }
+
+    #[test]
+    fn the_manual_lists_every_check_once() {
+        let manual = include_str!("../../../../docs/checks.md");
+        for check in ALL {
+            let rows = manual.matches(&format!("| `{}` |", check.code)).count();
+            assert_eq!(rows, 1, "{}", check.code);
+        }
+    }
+}

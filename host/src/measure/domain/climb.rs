@@ -1,0 +1,108 @@
+//! A climb towards the largest error, from the worst requests so far.
+
+use rand::RngExt;
+use ridge_repository::{Case, Parameters};
+
+use super::{Space, strikes};
+use crate::measure::probe::{Probe, Stage};
+use crate::measure::terms::Terms;
+use crate::measure::trial::Trial;
+
+const CLIMBERS: usize = 4;
+const STEPS_PER_ROUND: usize = 4;
+/// The largest step, as a share of a range, in the first round and in the last.
+const FIRST_STRIDE: f64 = 0.3;
+const LAST_STRIDE: f64 = 0.06;
+
+struct Foothold {
+    case: Case,
+    severity: f64,
+    /// The worst strike, in deviations from the forward.
+    deviations: f64,
+}
+
+impl Foothold {
+    fn new(trial: &Trial) -> Option<Self> {
+        let (slice, worst) = (trial.slice()?, trial.worst()?);
+        (worst.request == 0 && slice.case.calls.is_none()).then_some(())?;
+        Some(Self {
+            case: slice.case.clone(),
+            severity: worst.severity(),
+            deviations: slice.terms.deviations(slice.case.strikes[worst.gap?.index]),
+        })
+    }
+}
+
+pub(crate) struct Climb {
+    climbers: Vec<Foothold>,
+    round: usize,
+    rounds: usize,
+}
+
+impl Climb {
+    pub(crate) fn new(trials: &[Trial], requests: usize) -> Self {
+        let mut candidates: Vec<Foothold> = trials.iter().filter_map(Foothold::new).collect();
+        candidates.sort_by(|a, b| b.severity.total_cmp(&a.severity));
+        let mut climbers: Vec<Foothold> = Vec::new();
+        for candidate in candidates {
+            let is_new = |other: &Foothold| other.case.parameters != candidate.case.parameters;
+            if climbers.len() < CLIMBERS && climbers.iter().all(is_new) {
+                climbers.push(candidate);
+            }
+        }
+        Self {
+            climbers,
+            round: 0,
+            rounds: requests.div_ceil(CLIMBERS * STEPS_PER_ROUND),
+        }
+    }
+
+    pub(crate) fn next_round(&mut self, space: &mut Space) -> Option<Vec<Probe>> {
+        (self.round < self.rounds).then_some(())?;
+        let progress = self.round as f64 / self.rounds as f64;
+        let stride = FIRST_STRIDE * (LAST_STRIDE / FIRST_STRIDE).powf(progress);
+        self.round += 1;
+        let starts = self
+            .climbers
+            .iter()
+            .flat_map(|climber| [climber; STEPS_PER_ROUND]);
+        let probes = starts.enumerate().map(|(index, climber)| {
+            let mut case = step(space, climber, stride);
+            case.id = format!("climb-{}.{}", self.round, index + 1);
+            Probe::new(Stage::Climb, case)
+        });
+        Some(probes.collect())
+    }
+
+    /// `trials` are those of the last round, in order.
+    pub(crate) fn learn(&mut self, trials: &[Trial]) {
+        for (climber, steps) in self.climbers.iter_mut().zip(trials.chunks(STEPS_PER_ROUND)) {
+            for foothold in steps.iter().filter_map(Foothold::new) {
+                if foothold.severity > climber.severity {
+                    *climber = foothold;
+                }
+            }
+        }
+    }
+}
+
+fn step(space: &mut Space, from: &Foothold, stride: f64) -> Case {
+    let case = space.point(|axis, random| {
+        let value = from.case.input(&axis.name).unwrap_or(axis.default);
+        let share = axis.share_of(value) + random.random_range(-stride..=stride);
+        let stays = random.random_bool(0.4) && axis.range.contains(value);
+        if stays {
+            value
+        } else {
+            axis.geometric(share.clamp(0.0, 1.0))
+        }
+    });
+    let mut case = space.constrained(case, &Parameters::default());
+    case.seed = from.case.seed;
+    let terms = Terms::new(space.contract, &case);
+    let elsewhere = strikes::irregular(space.contract, &case, &mut space.random).strikes;
+    let elsewhere = elsewhere.iter().map(|strike| (strike / terms.forward).ln());
+    let nearby =
+        (-4..=4).map(|step| (from.deviations + f64::from(step) * stride) * terms.deviation);
+    strikes::place(space.contract, &case, nearby.chain(elsewhere))
+}

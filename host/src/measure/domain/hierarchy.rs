@@ -1,0 +1,98 @@
+//! Requests for the paper's benchmark hierarchy: published prices, limits and the affine proxy.
+
+use rand::RngExt;
+use ridge_repository::{Case, Contract, Parameters};
+
+use super::{Space, design, strikes};
+use crate::measure::probe::{Probe, Stage};
+use crate::measure::proxy;
+use crate::measure::terms::in_contract;
+
+/// The benchmark strikes that the contract covers, and those that it does not.
+pub(crate) fn benchmarks(contract: &Contract) -> (Vec<Probe>, Vec<Probe>) {
+    let (mut inside, mut outside) = (Vec::new(), Vec::new());
+    let defaults = contract.default_case();
+    for case in &contract.benchmarks {
+        // The order of the parameters has a check of its own.
+        let mut case = case.clone();
+        let in_order = defaults
+            .parameters
+            .iter()
+            .filter_map(|(name, _)| Some((name, case.input(name)?)));
+        case.parameters = in_order.collect();
+        let (covered, rest): (Vec<usize>, Vec<usize>) = (0..case.strikes.len())
+            .partition(|&index| in_contract(contract, &case.with_strikes_at(&[index])));
+        if !covered.is_empty() {
+            inside.push(Probe::new(
+                Stage::Benchmarks,
+                case.with_strikes_at(&covered),
+            ));
+        }
+        if !rest.is_empty() {
+            outside.push(Probe::new(
+                Stage::OutsideContract,
+                case.with_strikes_at(&rest),
+            ));
+        }
+    }
+    (inside, outside)
+}
+
+/// Each limit from the defaults at three maturities, and from `drawn` random cases.
+pub(crate) fn limits(space: &mut Space, drawn: usize) -> Vec<Probe> {
+    let contract = space.contract;
+    let mut probes = Vec::new();
+    for (name, limit) in &contract.limits {
+        for &maturity in design::maturities(contract).iter().rev().step_by(3).take(3) {
+            let mut case = contract.default_case();
+            limit
+                .at
+                .iter()
+                .for_each(|(name, value)| case.set_input(name, value));
+            case.id.clone_from(name);
+            case.maturity = maturity;
+            probes.push(Probe::new(
+                Stage::Limits,
+                strikes::window(contract, &case, 10, 4.0, 1.0),
+            ));
+        }
+        for index in 1..=drawn {
+            let case = space.anywhere(&limit.at);
+            probes.push(space.probe(Stage::Limits, format!("{name}-{index}"), &case));
+        }
+    }
+    probes.retain(|probe| contract.covers(&probe.case));
+    probes
+}
+
+/// Strikes near the money at short maturities, for the design's sets and `drawn` random cases.
+pub(crate) fn proxy(space: &mut Space, sets: &[Case], drawn: usize) -> Vec<Probe> {
+    let contract = space.contract;
+    let range = contract.ranges["maturity"];
+    let longest = contract
+        .proxy
+        .as_ref()
+        .map_or(0.0, |proxy| proxy.max_maturity.min(range.high));
+    if longest < range.low {
+        return Vec::new();
+    }
+    let mut cases = sets.to_vec();
+    cases.iter_mut().for_each(|case| case.maturity = longest);
+    cases.extend((1..=drawn).map(|index| {
+        let mut case = space.anywhere(&Parameters::default());
+        case.id = format!("proxy-{index}");
+        case.maturity = space.random.random_range(range.low..=longest);
+        case
+    }));
+    let usable = cases
+        .iter()
+        .filter(|case| contract.covers(case) && !contract.is_abnormal(case));
+    usable
+        .map(|case| {
+            Probe::new(
+                Stage::Proxy,
+                strikes::window(contract, case, 2, proxy::REACH, 1.0),
+            )
+        })
+        .collect()
+}

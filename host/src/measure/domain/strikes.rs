@@ -1,0 +1,83 @@
+//! Where the strikes of a request lie.
+
+use rand::RngExt;
+use ridge_repository::{Case, Contract};
+
+use super::space::Random;
+use crate::measure::terms::Terms;
+use crate::plain;
+
+/// `case` with strikes at these values of log(K/F), moved into the contract's range.
+pub(crate) fn place(
+    contract: &Contract,
+    case: &Case,
+    log_moneyness: impl IntoIterator<Item = f64>,
+) -> Case {
+    let forward = Terms::new(contract, case).forward;
+    let range = contract.moneyness;
+    let strike = |place: f64| forward * place.exp().clamp(range.low, range.high);
+    let mut case = case.clone();
+    case.strikes = log_moneyness.into_iter().map(strike).collect();
+    (case.calls, case.puts, case.abs_error, case.source) = (None, None, None, None);
+    case.sorted()
+}
+
+/// The forward, and `per_side` even steps each way to `deviations` or `cap`, whichever is nearer.
+pub(crate) fn window(
+    contract: &Contract,
+    case: &Case,
+    per_side: i32,
+    deviations: f64,
+    cap: f64,
+) -> Case {
+    let width = (deviations * Terms::new(contract, case).deviation).min(cap);
+    let below = width.min(-contract.moneyness.low.ln());
+    let above = width.min(contract.moneyness.high.ln());
+    let steps = (-per_side..=per_side)
+        .map(|step| f64::from(step) / f64::from(per_side) * if step < 0 { below } else { above });
+    place(contract, case, steps)
+}
+
+/// Any number of strikes, unevenly spaced: most where the distribution is, and some anywhere.
+pub(crate) fn irregular(contract: &Contract, case: &Case, random: &mut Random) -> Case {
+    let terms = Terms::new(contract, case);
+    let (low, high) = (contract.moneyness.low.ln(), contract.moneyness.high.ln());
+    let count = match random.random_range(0..100) {
+        0..4 => 1,
+        4..10 => random.random_range(2..=5),
+        10..98 => random.random_range(12..=32),
+        _ => random.random_range(33..=300),
+    };
+    // Some requests lie wholly on one side of the forward, or wholly near it.
+    let style = random.random_range(0..20);
+    let places = (0..count).map(|_| {
+        let spread = if style == 0 { 0.5 } else { 4.0 } * terms.deviation;
+        let place = match random.random_range(0..40) {
+            0 => 0.0,
+            1 => (case.market.spot / terms.forward).ln(),
+            2 if style > 0 => low,
+            3 if style > 0 => high,
+            4..16 if style > 0 => random.random_range(low..=high),
+            _ => random.random_range((-spread).max(low)..=spread.min(high)),
+        };
+        match style {
+            1 => place.abs(),
+            2 => -place.abs(),
+            _ => place,
+        }
+    });
+    let mut case = place(contract, case, places.collect::<Vec<_>>());
+    let is_round = random.random_bool(0.1);
+    for strike in &mut case.strikes {
+        let is_spot = (*strike / case.market.spot - 1.0).abs() < 1e-14;
+        let tidy = if is_spot {
+            case.market.spot
+        } else {
+            plain::rounded(*strike, 3)
+        };
+        if (is_spot || is_round) && contract.moneyness.contains(tidy / terms.forward) {
+            *strike = tidy;
+        }
+    }
+    case.sorted()
+}

@@ -1,0 +1,152 @@
+//! Why prices are wrong: a misread input, too little resolution, or something that stays.
+
+use std::mem::discriminant;
+
+use ridge_repository::Case;
+
+use super::cause::{self, Reading};
+use super::controls::Controls;
+use super::convergence::{Convergence, Trend};
+use super::shrink::shrink;
+use super::{Explanation, Failed, Witness, representative};
+use crate::measure::checks::accuracy;
+use crate::measure::lab::Lab;
+use crate::measure::probe::{Probe, Stage};
+use crate::measure::survey::Survey;
+use crate::measure::terms::feller_ratio;
+use crate::measure::trial::Trial;
+
+/// Near the money at easy inputs, these errors are no matter of method: a gross one anywhere, or a
+/// clear one in this share of the requests.
+const GROSS_RATIO: f64 = 3000.0;
+const CLEAR_RATIO: f64 = 10.0;
+const COMMON_SHARE: f64 = 0.4;
+const NEAR_THE_MONEY: f64 = 1.5;
+
+/// One explanation if there is a bug; else one for each way in which the error behaves.
+pub(super) fn explain(
+    lab: &Lab,
+    survey: &Survey,
+    failed: &[Failed],
+    seed: u64,
+) -> Vec<(Witness, Explanation)> {
+    let (trial, residual) = representative(failed);
+    let worst = Witness::new(trial, residual);
+    if let Some(found) = misreading(lab, failed, &worst, seed) {
+        return vec![found];
+    }
+    let numerical = |witness: Witness, is_plain: bool| {
+        let witness = shrink(lab, witness, |case| !is_plain || is_easy(case));
+        let convergence = Convergence::measure(lab, &witness);
+        let is_plain = is_plain && !matches!(convergence.trend, Trend::Shrinks { .. });
+        let controls = Controls::read(&survey.trials, &witness);
+        (
+            witness,
+            Explanation::Numerical {
+                convergence,
+                controls,
+                is_plain,
+            },
+        )
+    };
+    let easy = failed
+        .iter()
+        .filter(|(trial, _)| is_easy(&trial.probe.case));
+    let is_common = is_common(&survey.trials);
+let plain = worst_near_the_money(lab, easy).filter(|witness| is_common || witness.residual.ratio() > GROSS_RATIO);
+    if let Some(bug @ (_, Explanation::Numerical { is_plain: true, .. })) =
+        plain.map(|witness| numerical(witness, true))
+    {
+        return vec![bug];
+    }
+    let witnesses = [Some(worst), worst_near_the_money(lab, failed.iter())]
+        .into_iter()
+        .flatten();
+    let mut explained: Vec<_> = witnesses.map(|witness| numerical(witness, false)).collect();
+    explained.dedup_by_key(|(_, explanation)| match explanation {
+        Explanation::Numerical { convergence, controls, .. } => Some((discriminant(&convergence.trend), controls.uncovered.is_some())),
+        _ => None,
+    });
+    explained
+}
+
+/// Unround inputs that all differ tell causes apart best, so a random request is tried first.
+fn misreading(
+    lab: &Lab,
+    failed: &[Failed],
+    worst: &Witness,
+    seed: u64,
+) -> Option<(Witness, Explanation)> {
+    let is_generic = |(trial, _): &&Failed| {
+        let case = &trial.probe.case;
+        let is_inside = |(name, value): (&str, f64)| {
+            let range = lab.contract.ranges[name];
+            value != 0.0 && (range.low < value && value < range.high || range.low == range.high)
+        };
+        trial.probe.stage != Stage::Design
+            && case.inputs().all(is_inside)
+            && feller_ratio(case).is_none_or(|ratio| ratio > 0.3)
+    };
+    let mut generic: Vec<&Failed> = failed.iter().filter(is_generic).collect();
+    generic.sort_by(|a, b| b.1.ratio().total_cmp(&a.1.ratio()));
+    // The very largest error may lie where the misread value breaks the pricer in other ways too.
+    let typical = [generic.len() / 8, 0].map(|rank| generic.get(rank));
+    let typical = typical
+        .into_iter()
+        .flatten()
+        .map(|(trial, residual)| Witness::new(trial, residual));
+    let mut starts: Vec<Witness> = typical.chain([worst.clone()]).collect();
+    starts.dedup_by(|a, b| a.trial.probe.case == b.trial.probe.case);
+    starts.into_iter().find_map(|start| {
+        if matches!(
+            Convergence::measure(lab, &start).trend,
+            Trend::Shrinks { .. }
+        ) {
+            return None;
+        }
+        let found = cause::find(lab, &start.trial.probe.case, seed)?;
+        let restate = |case: &_| -> Option<Reading> { found.restated_at(lab, case) };
+        let witness = shrink(lab, start, |case| restate(case).is_some());
+        let reading = restate(&witness.request().case)?;
+        Some((witness, Explanation::Misread(reading)))
+    })
+}
+
+fn is_common(trials: &[Trial]) -> bool {
+let easy = trials.iter().filter(|trial| is_easy(&trial.probe.case));
+let ratios: Vec<f64> = easy.filter_map(error_near_the_money).map(|(_, ratio)| ratio).collect();
+let clear = ratios.iter().filter(|&&ratio| ratio > CLEAR_RATIO).count();
+clear as f64 >= COMMON_SHARE * ratios.len() as f64
+}
+
+fn is_easy(case: &Case) -> bool {
+    (0.1..=2.0).contains(&case.maturity) && feller_ratio(case).is_none_or(|ratio| ratio >= 1.0)
+}
+
+/// The largest error near the money, asked again at that strike alone.
+fn worst_near_the_money<'a>(
+    lab: &Lab,
+    failed: impl Iterator<Item = &'a Failed<'a>>,
+) -> Option<Witness> {
+    let candidates = failed.filter_map(|&(trial, residual)| {
+        let (index, ratio) = error_near_the_money(trial)?;
+        Some((trial, residual, index, ratio / residual.fails_above?))
+    });
+    let (trial, residual, index, _) = candidates.max_by(|a, b| a.3.total_cmp(&b.3))?;
+    let again = lab.run(Probe::new(
+        trial.probe.stage,
+        trial.probe.case.with_strikes_at(&[index]),
+    ));
+    let residual = again
+        .residual(residual.check)
+        .filter(|residual| residual.failed())?;
+    Some(Witness::new(&again, residual))
+}
+
+fn error_near_the_money(trial: &Trial) -> Option<(usize, f64)> {
+    let slice = trial.slice()?;
+    let is_near =
+        |index: usize| slice.terms.deviations(slice.case.strikes[index]).abs() <= NEAR_THE_MONEY;
+    let gaps = accuracy::gaps(slice, slice.truths.first()?).filter(|gap| is_near(gap.index));
+    crate::measure::checks::worst(gaps).map(|gap| (gap.index, gap.ratio()))
+}

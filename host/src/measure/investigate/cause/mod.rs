@@ -1,0 +1,233 @@
+//! Names the inputs that a pricer misreads, by fitting the reference to its wrong answers.
+//!
+//! A wrong cause is worse than none, so a fit counts only once it has predicted further answers.
+
+mod fit;
+pub(crate) mod pattern;
+mod recognise;
+mod sample;
+mod steadiness;
+
+use rayon::prelude::*;
+use ridge_repository::Case;
+use serde::Serialize;
+
+use crate::measure::domain::Space;
+use crate::measure::lab::Lab;
+use crate::measure::terms::Terms;
+use crate::plain;
+use fit::Fit;
+use pattern::Pattern;
+use sample::{Sample, Values};
+use steadiness::Steadiness;
+
+/// A fit wins over its rival when it leaves this many times less.
+const CLEAR_LEAD: f64 = 4.0;
+const MAX_RIVALS: usize = 4;
+
+/// An input that a pricer misreads on a finding's witness.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Cause {
+    /// The input's bare key, such as `rho`, `dividend_yield` or `maturity`.
+    pub input: String,
+    /// Its value in the witness.
+    pub asked: f64,
+    /// The value at which the reference gives the pricer's answer.
+    pub behaves_as: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Reading {
+    Inputs {
+        causes: Vec<Cause>,
+        /// One per cause, where they are known.
+        patterns: Option<Vec<Pattern>>,
+    },
+    /// Spot and yield explain the error equally, and neither is to blame: the drift is wrong.
+    Forward {
+        factor: f64,
+        /// The inputs that remove the error when they are zero.
+        vanishes_without: Vec<String>,
+    },
+}
+
+pub(super) fn find(lab: &Lab, case: &Case, seed: u64) -> Option<Reading> {
+    let sample = Sample::new(lab, case).filter(Sample::is_wrong)?;
+    let singles = fit::singles(&sample);
+    let tested = |fits: &[Fit]| -> Vec<(Fit, Steadiness)> {
+        let best = fits.first().map_or(0.0, |fit| fit.leftover.ratio);
+        let is_rival =
+            |fit: &&Fit| fit.leftover.explains() && fit.leftover.ratio <= 10.0 * best + 0.5;
+        let rivals: Vec<&Fit> = fits.iter().filter(is_rival).take(MAX_RIVALS).collect();
+        (rivals
+            .into_par_iter()
+            .map(|fit| (fit.clone(), steadiness::test(lab, seed, &sample, fit))))
+        .collect()
+    };
+    let rivals = tested(&singles);
+    let single = steadiest(&rivals);
+    let varying: Vec<&Fit> = rivals
+        .iter()
+        .filter(|(_, test)| *test == Steadiness::Varies)
+        .map(|(fit, _)| fit)
+        .collect();
+    // One input may explain most of the error, and a second the rest.
+    let left_by_one = single
+        .or(varying.first().copied())
+        .map_or(f64::INFINITY, |fit| fit.leftover.ratio);
+    let pairs = if left_by_one > 1.0 {
+        tested(&fit::pairs(&sample, &singles))
+    } else {
+        Vec::new()
+    };
+    let pair = steadiest(&pairs).filter(|pair| 20.0 * pair.leftover.ratio < left_by_one);
+    let fit = match (pair.or(single), &varying[..]) {
+        (Some(fit), _) | (None, &[fit]) => fit,
+        (None, tied) => return drift(lab, &sample, tied),
+    };
+    let patterns = recognise::patterns(lab, &Space::new(lab.contract, seed), &sample, fit);
+    Some(Reading::new(&sample.case, fit.values.clone(), patterns))
+}
+
+/// The steady fit, if there is one that leads all others clearly.
+fn steadiest(rivals: &[(Fit, Steadiness)]) -> Option<&Fit> {
+    let mut steady: Vec<(&Fit, f64)> = (rivals.iter())
+        .filter_map(|(fit, steadiness)| match steadiness {
+            Steadiness::Steady(share) => Some((fit, *share)),
+            _ => None,
+        })
+        .collect();
+    steady.sort_by(|a, b| a.1.total_cmp(&b.1));
+    match steady[..] {
+        [(fit, _)] => Some(fit),
+        [(fit, share), (_, next), ..] if CLEAR_LEAD * share < next => Some(fit),
+        _ => None,
+    }
+}
+
+fn drift(lab: &Lab, sample: &Sample, tied: &[&Fit]) -> Option<Reading> {
+    let fit_of = |input: &str| tied.iter().find(|fit| fit.values[0].0 == input);
+    let (by_spot, by_yield) = (fit_of("spot")?, fit_of("dividend_yield")?);
+    let mends = |input: &&str| {
+        let mut case = sample.case.clone();
+        case.set_input(input, 0.0);
+        lab.contract.covers(&case)
+            && Sample::new(lab, &case).is_some_and(|sample| !sample.is_wrong())
+    };
+    let inputs = sample.case.inputs().map(|(input, _)| input);
+    let vanishes_without: Vec<String> = inputs.filter(mends).map(str::to_owned).collect();
+    Some(if vanishes_without == ["dividend_yield"] {
+        Reading::new(&sample.case, by_yield.values.clone(), None)
+    } else {
+        let factor = by_spot.values[0].1 / sample.asked("spot");
+        Reading::Forward {
+            factor,
+            vanishes_without,
+        }
+    })
+}
+
+/// The one input with an exact pattern that `fits`, which gets a function that misreads a case.
+pub(super) fn by_pattern_alone(
+    witness: &Case,
+    fits: impl Fn(&dyn Fn(&Case) -> Case) -> bool + Sync,
+) -> Option<Reading> {
+    let inputs: Vec<&str> = witness.inputs().map(|(input, _)| input).collect();
+    let fitting = inputs.into_par_iter().filter_map(|input| {
+        let mut patterns = Pattern::exact(witness, input).into_iter();
+        let pattern = patterns.find(|pattern| {
+            fits(&|case| {
+                let mut misread = case.clone();
+                misread.set_input(input, pattern.apply(case, input));
+                misread
+            })
+        })?;
+        Some((
+            vec![(input.to_owned(), pattern.apply(witness, input))],
+            vec![pattern],
+        ))
+    });
+    let [(values, patterns)] = fitting.collect::<Vec<_>>().try_into().ok()?;
+    Some(Reading::new(witness, values, Some(patterns)))
+}
+
+impl Reading {
+    fn new(case: &Case, values: Values, patterns: Option<Vec<Pattern>>) -> Self {
+        let causes = values.into_iter().map(|(input, behaves_as)| Cause {
+            asked: case.input(&input).unwrap_or(f64::NAN),
+            // Adding zero turns a negative zero into the plain one.
+            behaves_as: plain::rounded(behaves_as, 12) + 0.0,
+            input,
+        });
+        Self::Inputs {
+            causes: causes.collect(),
+            patterns,
+        }
+    }
+
+    /// The same reading with the values of `case`, provided that it explains the error there too.
+    pub(super) fn restated_at(&self, lab: &Lab, case: &Case) -> Option<Self> {
+        let sample = Sample::new(lab, case).filter(Sample::is_wrong)?;
+        let refit = |starts: Vec<Values>| {
+            let mut fits = starts
+                .into_iter()
+                .filter_map(|start| fit::descend(&sample, start));
+            fits.find(|fit| fit.leftover.agrees() && fit.leftover.share < 0.1)
+        };
+        let (causes, patterns) = match self {
+            Self::Inputs { causes, patterns } => (causes, patterns),
+            Self::Forward {
+                vanishes_without, ..
+            } => {
+                let fit = refit(vec![vec![("spot".to_owned(), case.market.spot)]])?;
+                let mut fitted = case.clone();
+                fitted.market.spot = fit.values[0].1;
+                let [fitted, asked] =
+                    [&fitted, case].map(|case| Terms::new(lab.contract, case).forward);
+                let vanishes_without = vanishes_without.clone();
+                return Some(Self::Forward {
+                    factor: fitted / asked,
+                    vanishes_without,
+                });
+            }
+        };
+        let each = |value: &dyn Fn(usize, &Cause) -> f64| -> Values {
+            causes
+                .iter()
+                .enumerate()
+                .map(|(index, cause)| (cause.input.clone(), value(index, cause)))
+                .collect()
+        };
+        let values = match patterns {
+            Some(patterns) => {
+                let predicted = each(&|index, cause| patterns[index].apply(case, &cause.input));
+                sample.leftover(&predicted)?.agrees().then_some(predicted)?
+            }
+            None => {
+                let starts = vec![
+                    each(&|_, cause| cause.behaves_as),
+                    each(&|_, cause| sample.asked(&cause.input)),
+                ];
+                let fit = refit(starts)?;
+                each(&|index, cause| {
+                    let tidy = recognise::tidied(
+                        &sample,
+                        &fit,
+                        index,
+                        fit.values[index].1,
+                        Pattern::Constant,
+                    );
+                    tidy.apply(case, &cause.input)
+                })
+            }
+        };
+        let is_misread = |(input, value): &(String, f64)| {
+            (value - sample.asked(input)).abs() > 1e-7 * sample.scale(input, *value)
+        };
+        values
+            .iter()
+            .all(is_misread)
+            .then(|| Self::new(case, values, patterns.clone()))
+    }
+}

@@ -1,0 +1,104 @@
+//! Finds the pattern of a misreading, by asking for other values of the misread inputs.
+
+use rayon::prelude::*;
+
+use super::fit::Fit;
+use super::pattern::Pattern;
+use super::sample::{Sample, Values};
+use crate::measure::domain::Space;
+use crate::measure::lab::Lab;
+use crate::plain;
+
+/// Unround places in a range. The second input of a pair takes them in another order.
+const SHARES: [f64; 7] = [0.0137, 0.1733, 0.3619, 0.5471, 0.7129, 0.8843, 0.9871];
+const LEAST_CONFIRMATIONS: usize = 3;
+
+/// One pattern per input of `fit`, if together they predict every further answer.
+pub(super) fn patterns(
+    lab: &Lab,
+    space: &Space,
+    sample: &Sample,
+    fit: &Fit,
+) -> Option<Vec<Pattern>> {
+    let samples: Vec<Sample> = (0..SHARES.len() + 2)
+        .into_par_iter()
+        .filter_map(|turn| {
+            let mut case = sample.case.clone();
+            for (position, (input, behaves_as)) in fit.values.iter().enumerate() {
+                let axis = space.axes.iter().find(|axis| axis.name == *input)?;
+                // The last two lie between the two values, which a narrow clamp would otherwise miss.
+                let value = match turn.checked_sub(SHARES.len()) {
+                    None => axis.geometric(SHARES[(turn + 3 * position) % SHARES.len()]),
+                    Some(extra) => {
+                        behaves_as + (sample.asked(input) - behaves_as) * [0.43, 0.81][extra]
+                    }
+                };
+                case.set_input(input, value);
+            }
+            lab.contract
+                .covers(&case)
+                .then(|| Sample::new(lab, &case))?
+        })
+        .collect();
+    let mut combinations: Vec<Vec<Pattern>> = vec![Vec::new()];
+    for (position, (input, behaves_as)) in fit.values.iter().enumerate() {
+        let tidy = |number, make| tidied(sample, fit, position, number, make);
+        let candidates = Pattern::through(&sample.case, input, *behaves_as, tidy);
+        let extended = combinations.iter().flat_map(|start| {
+            candidates
+                .iter()
+                .map(move |pattern| [&start[..], std::slice::from_ref(pattern)].concat())
+        });
+        combinations = extended.collect();
+    }
+    combinations
+        .into_iter()
+        .find(|patterns| holds(&samples, fit, patterns))
+}
+
+fn holds(samples: &[Sample], fit: &Fit, patterns: &[Pattern]) -> bool {
+    let inputs = || fit.values.iter().map(|(input, _)| input).zip(patterns);
+    let (mut confirmations, mut passed_over) = (0, 0);
+    for sample in samples {
+        let predicted: Values = inputs()
+            .map(|(input, pattern)| (input.clone(), pattern.apply(&sample.case, input)))
+            .collect();
+        let is_claimed = inputs().all(|(input, pattern)| pattern.speaks_of(sample.asked(input)));
+        match sample.leftover(&predicted) {
+            Some(leftover) if leftover.agrees() => confirmations += 1,
+            Some(_) if is_claimed => return false,
+            _ => passed_over += 1,
+        }
+    }
+    confirmations >= LEAST_CONFIRMATIONS.max(passed_over)
+}
+
+/// The pattern made from the shortest form of `number` that fits about as well as `fit`.
+pub(super) fn tidied(
+    sample: &Sample,
+    fit: &Fit,
+    position: usize,
+    number: f64,
+    make: fn(f64) -> Pattern,
+) -> Pattern {
+    let fits = |pattern: &Pattern| {
+        let mut values = fit.values.clone();
+        let value = pattern.apply(&sample.case, &values[position].0);
+        let (input, fitted) = &values[position];
+        if (value - fitted).abs() > 0.03 * (fitted - sample.asked(input)).abs() {
+            return false;
+        }
+        values[position].1 = value;
+        let limit = 2.0 * fit.leftover.ratio + 0.02;
+        sample
+            .leftover(&values)
+            .is_some_and(|leftover| leftover.ratio <= limit)
+    };
+    let shorter = (1..=7).map(|digits| plain::rounded(number, digits));
+    [0.0]
+        .into_iter()
+        .chain(shorter)
+        .map(make)
+        .find(fits)
+        .unwrap_or(make(number))
+}

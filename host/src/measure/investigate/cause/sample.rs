@@ -1,0 +1,118 @@
+//! A pricer's answer on enough strikes to tell one input's effect from another's.
+
+use nalgebra::DVector;
+use ridge_repository::Case;
+
+use crate::measure::domain::strikes;
+use crate::measure::lab::Lab;
+use crate::measure::probe::{Probe, Stage};
+use crate::measure::terms::Terms;
+
+/// Inputs with the values that they might behave as.
+pub(super) type Values = Vec<(String, f64)>;
+
+/// What remains of a sample's error under other inputs.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leftover {
+    /// Against the error under the asked inputs, in the 2-norm.
+    pub share: f64,
+    /// The largest difference, in tolerances.
+    pub ratio: f64,
+}
+
+impl Leftover {
+    /// Nearly all of the error is gone, and the rest would pass or is negligible beside it.
+    pub(super) fn explains(self) -> bool {
+        self.share <= 0.02 && (self.ratio <= 1.5 || self.share <= 0.002)
+    }
+
+    /// For values that are established elsewhere, where the error itself may be small.
+    pub(super) fn agrees(self) -> bool {
+        self.ratio <= 1.0 || self.share <= 0.02
+    }
+}
+
+pub(super) struct Sample<'a> {
+    lab: &'a Lab<'a>,
+    pub case: Case,
+    prices: DVector<f64>,
+    tolerances: DVector<f64>,
+    /// The differences under the asked inputs, in tolerances.
+    pub errors: DVector<f64>,
+}
+
+impl<'a> Sample<'a> {
+    /// `None` unless the pricer answers and its true prices are known.
+    pub(super) fn new(lab: &'a Lab<'a>, case: &Case) -> Option<Self> {
+        let deviation = Terms::new(lab.contract, case).deviation.min(0.25);
+        let near = (-7..=7).map(|step| (f64::from(step) * 0.45 + 0.05) * deviation);
+        let case = strikes::place(
+            lab.contract,
+            case,
+            near.chain([-0.6, -0.3, -0.12, 0.15, 0.5]),
+        );
+        let trial = lab.run(Probe::new(Stage::Random, case.clone()));
+        let slice = trial.slice()?;
+        let truth = slice.truths.first()?;
+        let length = 2 * case.strikes.len();
+        let prices = DVector::from_iterator(length, slice.answer.prices());
+        let tolerances = DVector::from_iterator(
+            length,
+            truth.tolerances.iter().cycle().take(length).copied(),
+        );
+        let errors =
+            (DVector::from_iterator(length, truth.prices()) - &prices).component_div(&tolerances);
+        errors.norm().is_finite().then_some(Self {
+            lab,
+            case,
+            prices,
+            tolerances,
+            errors,
+        })
+    }
+
+    pub(super) fn is_wrong(&self) -> bool {
+        self.errors.amax() > 1.0
+    }
+
+    pub(super) fn asked(&self, input: &str) -> f64 {
+        self.case.input(input).unwrap_or(f64::NAN)
+    }
+
+    /// The size against which a change of `input` counts as small.
+    pub(super) fn scale(&self, input: &str, value: f64) -> f64 {
+        let range = self.lab.contract.ranges[input];
+        let floor = if range.low > 0.0 {
+            0.1 * range.low
+        } else {
+            0.05 * (range.high - range.low)
+        };
+        value.abs().max(floor).max(1e-6)
+    }
+
+    /// The true prices under `values` less the pricer's, in tolerances.
+    pub(super) fn differences(&self, values: &[(String, f64)]) -> Option<DVector<f64>> {
+        let mut case = self.case.clone();
+        values
+            .iter()
+            .for_each(|(input, value)| case.set_input(input, *value));
+        let truth = self.lab.oracle.exact(&case)?;
+        // A reference that had to give up accuracy could fit anything.
+        (truth.bounds[0] <= 30.0 * self.tolerances.min()
+            || truth.bounds[0] < 1e-4 * self.errors.amax() * self.tolerances.min())
+        .then_some(())?;
+        let prices = DVector::from_iterator(self.prices.len(), truth.prices());
+        Some((prices - &self.prices).component_div(&self.tolerances))
+    }
+
+    pub(super) fn leftover_of(&self, differences: &DVector<f64>) -> Leftover {
+        Leftover {
+            share: differences.norm() / self.errors.norm().max(f64::MIN_POSITIVE),
+            ratio: differences.amax(),
+        }
+    }
+
+    pub(super) fn leftover(&self, values: &[(String, f64)]) -> Option<Leftover> {
+        Some(self.leftover_of(&self.differences(values)?))
+    }
+}

@@ -1,0 +1,180 @@
+//! Moves a witness towards the defaults, and rounds what is left, for as long as it still fails.
+
+use ridge_repository::Case;
+
+use super::{INQUIRY_FUEL, Witness};
+use crate::measure::checks::Family;
+use crate::measure::lab::Lab;
+use crate::measure::terms::{in_contract, moved};
+use crate::measure::truth::Source;
+use crate::plain;
+
+const MAX_DIGITS: usize = 6;
+
+struct Shrinker<'a, F> {
+    lab: &'a Lab<'a>,
+    witness: Witness,
+    /// A step may not leave the fault fainter than this, lest it slip to some lesser fault.
+    least_severity: f64,
+    fuel_left: u64,
+    keeps: F,
+}
+
+/// `keeps` may veto a case that still fails.
+pub(super) fn shrink(lab: &Lab, witness: Witness, keeps: impl Fn(&Case) -> bool) -> Witness {
+    let severity = witness.residual.severity();
+    let mut shrinker = Shrinker {
+        lab,
+        least_severity: severity.cbrt().clamp(2.0, 20.0).min(severity.sqrt()),
+        witness,
+        fuel_left: INQUIRY_FUEL,
+        keeps,
+    };
+    if shrinker.witness.residual.source == Some(Source::Benchmark) {
+        shrinker.drop_strikes();
+        return shrinker.witness;
+    }
+    shrinker.simplify_request();
+    // Resetting one input can free another that was tried before it.
+    while shrinker.reset_inputs() {}
+    shrinker.round_inputs();
+    shrinker.reset_inputs();
+    shrinker.drop_strikes();
+    shrinker.round_strikes();
+    shrinker.witness
+}
+
+impl<F: Fn(&Case) -> bool> Shrinker<'_, F> {
+    fn case(&self) -> &Case {
+        &self.witness.trial.probe.case
+    }
+
+    fn attempt(&mut self, case: Case) -> bool {
+        let is_new = case != *self.case();
+        is_new && self.attempt_probe(self.witness.trial.probe.with_case(case))
+    }
+
+    fn attempt_probe(&mut self, probe: crate::measure::probe::Probe) -> bool {
+        if self.fuel_left == 0 || !in_contract(self.lab.contract, &probe.case) {
+            return false;
+        }
+        let trial = self.lab.run(probe);
+        let spent = if trial.met_a_limit() {
+            u64::MAX
+        } else {
+            trial.fuel()
+        };
+        self.fuel_left = self.fuel_left.saturating_sub(spent);
+        let residual = trial.residual(self.witness.residual.check).copied();
+        let residual = residual.filter(|residual| {
+            residual.failed()
+                && residual.severity() >= self.least_severity
+                && (self.keeps)(&trial.probe.case)
+        });
+        residual
+            .map(|residual| self.witness = Witness { trial, residual })
+            .is_some()
+    }
+
+    /// Leaves out the benchmark prices, the seed and a second request, where they play no part.
+    fn simplify_request(&mut self) {
+        let mut probe = self.witness.trial.probe.clone();
+        let residual = self.witness.residual;
+        if residual.partner.is_none() {
+            probe.relation = None;
+            if residual.check.family == Family::Validity {
+                probe.case = self.witness.request().case.clone();
+            }
+        }
+        let case = &mut probe.case;
+        (case.calls, case.puts, case.abs_error, case.source) = (None, None, None, None);
+        self.attempt_probe(probe);
+        let mut unseeded = self.case().clone();
+        unseeded.seed = 0;
+        self.attempt(unseeded);
+    }
+
+    fn attempt_input(&mut self, name: &str, value: f64) -> bool {
+        let set = |case: &mut Case| case.set_input(name, value);
+        self.case().input(name) != Some(value)
+            && self.attempt(moved(self.lab.contract, self.case(), set))
+    }
+
+    fn reset_inputs(&mut self) -> bool {
+        let defaults = self.lab.contract.default_case();
+        let all_at_once = moved(self.lab.contract, self.case(), |case| {
+            defaults
+                .inputs()
+                .for_each(|(name, value)| case.set_input(name, value));
+        });
+        let mut changed = self.attempt(all_at_once);
+        for (name, default) in defaults.inputs() {
+            changed |= self.attempt_input(name, default);
+        }
+        changed
+    }
+
+    fn round_inputs(&mut self) {
+        let (case, defaults) = (self.case().clone(), self.lab.contract.default_case());
+        for (name, value) in case
+            .inputs()
+            .filter(|&(name, value)| defaults.input(name) != Some(value))
+        {
+            roundings(value).any(|round| self.attempt_input(name, round));
+        }
+    }
+
+    fn drop_strikes(&mut self) {
+        if let Some(gap) = self.witness.residual.gap {
+            let needed =
+                self.case()
+                    .with_strikes_at(&[gap.index, gap.neighbours[0], gap.neighbours[1]]);
+            if !needed.strikes.is_empty() && self.attempt(needed.sorted()) {
+                return;
+            }
+        }
+        let mut span = self.case().strikes.len() / 2;
+        while span > 0 {
+            let count = self.case().strikes.len();
+            let without = |start: usize| -> Vec<usize> {
+                (0..count)
+                    .filter(|index| !(start..start + span).contains(index))
+                    .collect()
+            };
+            // A fault that needs many strikes is not worth a search through all of them.
+            let mut starts = (0..count).step_by(span).take(4);
+            let dropped = span < count
+                && starts.any(|start| self.attempt(self.case().with_strikes_at(&without(start))));
+            if !dropped {
+                span /= 2;
+            }
+        }
+    }
+
+    fn round_strikes(&mut self) {
+        let original = self.case().clone();
+        for digits in 1..=MAX_DIGITS + 2 {
+            let mut case = original.clone();
+            case.strikes
+                .iter_mut()
+                .for_each(|strike| *strike = plain::rounded(*strike, digits));
+            if case == original || self.attempt(case.sorted()) {
+                return;
+            }
+        }
+    }
+}
+
+/// The neighbours of `value` with fewer digits, the roundest first.
+fn roundings(value: f64) -> impl Iterator<Item = f64> {
+    let shorter =
+        (1..=MAX_DIGITS).take_while(move |&digits| plain::rounded(value, digits) != value);
+    shorter.flat_map(move |digits| {
+        let nearest = plain::rounded(value, digits);
+        let unit = 10_f64.powf(value.abs().log10().floor() + 1.0 - digits as f64);
+        [
+            nearest,
+            plain::rounded(nearest + unit.copysign(value - nearest), digits),
+        ]
+    })
+}

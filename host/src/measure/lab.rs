@@ -1,0 +1,227 @@
+//! Puts one probe to the pricer, and applies the checks to its answers.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use ridge_repository::{Case, Contract};
+
+use super::checks::{self, Check, Gap, accuracy, calendar, invariance, validity};
+use super::probe::{Probe, Relation, Stage};
+use super::slice::Slice;
+use super::terms::{Terms, in_contract};
+use super::trial::{ABNORMAL_FACTOR, Request, Residual, Trial};
+use super::truth::{Known, Oracle, Source};
+use crate::{Answer, Call, FailureKind, Pricer, Profile};
+
+pub(super) struct Lab<'a> {
+    pricer: &'a dyn Pricer,
+    pub contract: &'a Contract,
+    pub oracle: Oracle<'a>,
+    pub profile: Profile,
+    /// The share of the spot that the contract grants this pricer for Monte Carlo error.
+    pub noise_allowance: f64,
+    pricer_nanos: AtomicU64,
+}
+
+impl<'a> Lab<'a> {
+    pub(super) fn new(
+        pricer: &'a dyn Pricer,
+        contract: &'a Contract,
+        trusted: Option<&'a dyn Pricer>,
+        profile: Profile,
+    ) -> Self {
+        Self {
+            pricer,
+            contract,
+            oracle: Oracle { contract, trusted },
+            profile,
+            noise_allowance: 0.0,
+            pricer_nanos: AtomicU64::new(0),
+        }
+    }
+
+    pub(super) fn pricer_time(&self) -> Duration {
+        Duration::from_nanos(self.pricer_nanos.load(Relaxed))
+    }
+
+    pub(super) fn price(&self, case: &Case) -> Call {
+        self.timed(|| self.pricer.price(case))
+    }
+
+    fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
+        let started = Instant::now();
+        let result = work();
+        (self.pricer_nanos).fetch_add(started.elapsed().as_nanos() as u64, Relaxed);
+        result
+    }
+
+    pub(super) fn run(&self, probe: Probe) -> Trial {
+        let first = self.request(&probe.case, self.price(&probe.case), Some(probe.stage));
+        let mut trial = Trial {
+            probe,
+            requests: vec![first],
+            residuals: Vec::new(),
+        };
+        if let Some(slice) = trial.slice() {
+            trial.residuals = self.residuals_of(slice);
+            if let Some(relation) = trial.probe.relation.clone() {
+                self.relate(&mut trial, &relation);
+            }
+        }
+        trial.residuals.extend(self.failed_call(&trial));
+        trial
+    }
+
+    /// Looks up true prices only where a `stage` is given.
+    fn request(&self, case: &Case, call: Call, stage: Option<Stage>) -> Request {
+        Request {
+            case: case.clone(),
+            fuel: call.fuel,
+            outcome: call
+                .checked(case)
+                .map(|answer| self.slice(case, answer, stage)),
+        }
+    }
+
+    fn slice(&self, case: &Case, answer: Answer, stage: Option<Stage>) -> Slice {
+        let terms = Terms::new(self.contract, case);
+        let Known { mut truths, doubt } = stage.map_or_else(Known::default, |stage| {
+            self.oracle.know(case, &terms, stage == Stage::Proxy)
+        });
+        let stated = self.contract.tolerances;
+        let arbitrage_tolerance = (stated.price + self.noise_allowance) * case.market.spot;
+        let (calls, puts) = match truths.first() {
+            Some(best) => (&best.calls, &best.puts),
+            None => (&answer.calls, &answer.puts),
+        };
+        let vegas = (case.strikes.iter().zip(calls).zip(puts))
+            .map(|((&strike, &call), &put)| terms.vega(strike, call, put));
+        let tolerances: Vec<f64> = vegas
+            .map(|vega| stated.vol * vega + arbitrage_tolerance)
+            .collect();
+        let best_bounds = truths.first().map(|best| best.bounds.clone());
+        for (rank, truth) in truths.iter_mut().enumerate() {
+            for (index, tolerance) in truth.tolerances.iter_mut().enumerate() {
+                *tolerance += tolerances[index];
+                // A lesser source may differ from the best by this much, at no fault of the pricer.
+                if let (1.., Some(bounds)) = (rank, &best_bounds) {
+                    *tolerance += 2.0 * bounds[index] + stated.price * case.market.spot;
+                }
+                let is_at_the_money = terms.deviations(case.strikes[index]).abs() < 1e-9;
+                if self.profile == Profile::Paper
+                    && !is_at_the_money
+                    && truth.source != Source::Benchmark
+                {
+                    *tolerance = f64::INFINITY;
+                }
+            }
+        }
+        Slice {
+            case: case.clone(),
+            terms,
+            answer,
+            truths,
+            doubt,
+            tolerances,
+            arbitrage_tolerance,
+        }
+    }
+
+    fn residual(&self, check: &'static Check, gap: Option<Gap>, cases: &[&Case]) -> Residual {
+        let is_covered = cases.iter().all(|case| in_contract(self.contract, case));
+        let is_abnormal = cases.iter().any(|case| self.contract.is_abnormal(case));
+        let limit = if is_abnormal && check.excusable {
+            ABNORMAL_FACTOR
+        } else {
+            1.0
+        };
+        Residual {
+            check,
+            request: 0,
+            partner: None,
+            gap,
+            source: None,
+            fails_above: is_covered.then_some(limit),
+        }
+    }
+
+    fn residuals_of(&self, slice: &Slice) -> Vec<Residual> {
+        let against_truths = slice.truths.iter().map(|truth| {
+            let check = accuracy::check_for(truth.source);
+            (check, accuracy::measure(slice, truth), Some(truth.source))
+        });
+        let alone =
+            (checks::OF_ONE_SLICE.iter()).map(|(check, measure)| (*check, measure(slice), None));
+        let found = against_truths
+            .chain(alone)
+            .filter(|(_, gap, _)| gap.is_some());
+        found
+            .map(|(check, gap, source)| Residual {
+                source,
+                ..self.residual(check, gap, &[&slice.case])
+            })
+            .collect()
+    }
+
+    fn relate(&self, trial: &mut Trial, relation: &Relation) {
+        let case = &trial.probe.case;
+        let other = relation.second_request(self.contract, case);
+        if !in_contract(self.contract, &other) {
+            return;
+        }
+        let (cases, calls) = if relation.shares_instance() {
+            let cases = vec![other, case.clone()];
+            let calls = self.timed(|| self.pricer.price_in_turn(&cases));
+            (cases, calls)
+        } else {
+            let call = self.price(&other);
+            (vec![other], vec![call])
+        };
+        let requests = cases.iter().zip(calls);
+        (trial.requests).extend(requests.map(|(case, call)| self.request(case, call, None)));
+        let last = trial.requests.get(cases.len());
+        if let (Some(own), Some(Ok(last))) = (trial.slice(), last.map(|last| &last.outcome)) {
+            let residual = self.compare(relation, own, last, trial.accuracy());
+            trial.residuals.extend(residual);
+        }
+    }
+
+    /// The residual is laid on whichever of the two answers is the wrong one.
+    fn compare(
+        &self,
+        relation: &Relation,
+        own: &Slice,
+        other: &Slice,
+        own_error: Option<&Residual>,
+    ) -> Option<Residual> {
+        let is_right = own_error.is_some_and(|error| error.ratio() <= 1.0);
+        let (gap, request, partner) = match relation {
+            Relation::Later { .. } => (calendar::measure(own, other)?, 0, 1),
+            _ if relation.shares_instance() => (invariance::measure(other, own)?, 2, 1),
+            _ if is_right => (invariance::measure(other, own)?, 1, 0),
+            _ => (invariance::measure(own, other)?, 0, 1),
+        };
+        Some(Residual {
+            request,
+            partner: Some(partner),
+            ..self.residual(relation.check(), Some(gap), &[&own.case, &other.case])
+        })
+    }
+
+    fn failed_call(&self, trial: &Trial) -> Option<Residual> {
+        let mut requests = trial.requests.iter().enumerate();
+        let (index, case, failure) = requests.find_map(|(index, request)| {
+            Some((index, &request.case, request.outcome.as_ref().err()?))
+        })?;
+        let mut residual = self.residual(validity::check_for(failure.kind), None, &[case]);
+        residual.request = index;
+        residual.partner = (index == 2).then_some(1);
+        // Nothing promises that a finer resolution is affordable.
+        let is_cost = failure.kind.is_costly()
+            || matches!(failure.kind, FailureKind::Refused | FailureKind::Stack);
+        if case.refinement > 0 && is_cost {
+            residual.fails_above = None;
+        }
+        Some(residual)
+    }
+}

@@ -1,0 +1,161 @@
+//! One question to a pricer: a case, and perhaps a second request that must agree with it.
+
+use ridge_repository::{Case, Contract};
+use serde::Serialize;
+
+use super::checks::{Check, calendar, invariance};
+use super::terms::{Terms, moved};
+
+/// The parts of a validation, in the order in which they run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Stage {
+    Corners,
+    Design,
+    Benchmarks,
+    Limits,
+    Proxy,
+    Invariances,
+    Extremes,
+    Random,
+    Climb,
+    Refinement,
+    OutsideContract,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub stage: Stage,
+    pub case: Case,
+    pub relation: Option<Relation>,
+}
+
+impl Probe {
+    pub(crate) fn new(stage: Stage, case: Case) -> Self {
+        Self {
+            stage,
+            case,
+            relation: None,
+        }
+    }
+
+    pub(crate) fn related_by(self, relation: Relation) -> Self {
+        let relation = Some(relation);
+        Self { relation, ..self }
+    }
+
+    pub(crate) fn with_case(&self, case: Case) -> Self {
+        Self {
+            case,
+            ..self.clone()
+        }
+    }
+}
+
+/// How the second request follows from the case, so that it follows again as the case shrinks.
+#[derive(Clone, Debug)]
+pub(crate) enum Relation {
+    Scale {
+        spot: f64,
+    },
+    Carry {
+        rate: f64,
+        dividend_yield: f64,
+    },
+    Reversed,
+    Rotated,
+    Alone {
+        moneyness: f64,
+    },
+    Refined,
+    Later {
+        factor: f64,
+    },
+    Repeat,
+    /// The instance first prices the case with `input` moved by `share` of the room that it has.
+    Reuse {
+        input: String,
+        share: f64,
+    },
+}
+
+impl Relation {
+    /// What [`Relation::Reuse`] calls the strikes.
+    pub(crate) const STRIKES: &str = "strikes";
+
+    pub(crate) fn check(&self) -> &'static Check {
+        match self {
+            Self::Scale { .. } => &invariance::SCALE,
+            Self::Carry { .. } => &invariance::CARRY,
+            Self::Reversed | Self::Rotated => &invariance::ORDER,
+            Self::Alone { .. } => &invariance::ALONE,
+            Self::Refined => &invariance::REFINEMENT,
+            Self::Later { .. } => &calendar::CHECK,
+            Self::Repeat => &invariance::REPEAT,
+            Self::Reuse { .. } => &invariance::REUSE,
+        }
+    }
+
+    /// Whether one instance prices the second request and then the case.
+    pub(crate) fn shares_instance(&self) -> bool {
+        matches!(self, Self::Repeat | Self::Reuse { .. })
+    }
+
+    pub(super) fn second_request(&self, contract: &Contract, case: &Case) -> Case {
+        let mut other = case.clone();
+        match *self {
+            Self::Scale { spot } => other = moved(contract, case, |case| case.market.spot = spot),
+            Self::Carry {
+                rate,
+                dividend_yield,
+            } => {
+                other = moved(contract, case, |case| {
+                    case.market.rate = rate;
+                    case.market.dividend_yield = dividend_yield;
+                });
+            }
+            Self::Reversed => other.parameters = case.parameters.iter().rev().collect(),
+            Self::Rotated => {
+                let rest = case.parameters.iter().skip(1);
+                other.parameters = rest.chain(case.parameters.iter().take(1)).collect();
+            }
+            Self::Alone { moneyness } => {
+                let wanted = moneyness * Terms::new(contract, case).forward;
+                let index = case.strikes.partition_point(|&strike| strike < wanted);
+                other = case.with_strikes_at(&[index.min(case.strikes.len() - 1)]);
+            }
+            Self::Refined => other.refinement += 1,
+            Self::Later { factor } => {
+                let later = (case.maturity * factor).min(contract.ranges["maturity"].high);
+                other = moved(contract, case, |case| case.maturity = later);
+            }
+            Self::Repeat => {}
+            Self::Reuse { ref input, share } => nudge(contract, &mut other, input, share),
+        }
+        other
+    }
+}
+
+fn nudge(contract: &Contract, case: &mut Case, input: &str, share: f64) {
+    let (Some(value), Some(range)) = (case.input(input), contract.ranges.get(input)) else {
+        let forward = Terms::new(contract, case).forward;
+        let strikes = case.strikes.iter_mut();
+        return strikes.for_each(|strike| *strike += share * (forward - *strike));
+    };
+    // Small steps keep the strikes, which stay put, inside the contract.
+    let room = match input {
+        "spot" => 0.1 * value,
+        "maturity" => 0.5 * value,
+        _ => 0.25 * (range.high - range.low),
+    };
+    let raised = value + share * room;
+    let lowered = (value - share * room).max(range.low);
+    case.set_input(
+        input,
+        if raised <= range.high {
+            raised
+        } else {
+            lowered
+        },
+    );
+}

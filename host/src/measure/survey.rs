@@ -1,0 +1,149 @@
+//! Runs the stages of a validation, and decides when to stop.
+
+use std::ops::ControlFlow;
+
+use serde::Serialize;
+
+use super::checks::Family;
+use super::domain::{self, Climb, Space, design};
+use super::investigate::simulation::Noise;
+use super::lab::Lab;
+use super::probe::Probe;
+use super::queue;
+use super::trial::Trial;
+use crate::{Options, Profile};
+
+/// Once the verdict is settled, more requests only sharpen the diagnosis, and get this much fuel.
+const FUEL_AFTER_FAILURE: u64 = 20_000_000_000;
+/// An error this many times what would fail needs no climbing.
+const PLAIN_FAILURE: f64 = 100.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Ending {
+    Complete,
+    /// A failure in Block I.
+    #[default]
+    FailedCall,
+    /// The pricer had failed, and was costly or not to be asked further.
+    AlreadyFailed,
+    OverBudget,
+}
+
+pub(crate) struct Survey {
+    pub trials: Vec<Trial>,
+    pub ending: Ending,
+    pub fuel: u64,
+    pub budget: u64,
+    pub noise: Option<Noise>,
+    pub fail_fast: bool,
+fuel_at_first_failure: Option<u64>,
+}
+
+impl Survey {
+    pub(super) fn take(lab: &mut Lab, options: &Options) -> Self {
+        let mut survey = Self {
+            trials: Vec::new(),
+            ending: Ending::Complete,
+            fuel: 0,
+            budget: options.budget.saturating_mul(options.depth.max(1) as u64),
+            noise: None, fail_fast: options.fail_fast,
+            fuel_at_first_failure: None,
+        };
+        // The first request runs alone, so that a pricer that always hangs is waited for once.
+        let mut first = lab.run(design::opening(lab.contract));
+        survey.noise = first.slice().and_then(|slice| Noise::measure(lab, slice));
+        if let Some(noise) = &survey.noise {
+            lab.noise_allowance = noise.allowance(lab.contract);
+            if lab.noise_allowance > 0.0 {
+                first = lab.run(first.probe);
+            }
+        }
+        if survey.accept(first).is_continue() {
+            survey.run_stages(lab, options);
+        }
+        survey
+    }
+
+    fn run_stages(&mut self, lab: &Lab, options: &Options) {
+        let contract = lab.contract;
+        let sets = design::parameter_sets(&lab.oracle);
+        self.run(lab, design::corners(contract, lab.profile));
+        self.run(lab, design::grid(contract, &sets));
+        let mut space = Space::new(contract, options.seed);
+        let size = contract
+            .search_requests
+            .saturating_mul(options.depth.max(1));
+        let has_primary = lab.oracle.primary_source().is_some();
+        let (benchmarks, outside) = domain::hierarchy::benchmarks(contract);
+        if lab.profile == Profile::Full || !has_primary {
+            // With no reference, these are all the true prices that there are.
+            let drawn = match lab.profile {
+                Profile::Paper => 0,
+                Profile::Full if has_primary => size / 50,
+                Profile::Full => size / 2,
+            };
+            self.run(lab, benchmarks);
+            self.run(lab, domain::hierarchy::limits(&mut space, drawn));
+            self.run(lab, domain::hierarchy::proxy(&mut space, &sets, drawn / 5));
+        }
+        if lab.profile == Profile::Paper {
+            return;
+        }
+        let mut relations = domain::relations::calendar_suspects(contract, &self.trials);
+        relations.extend(domain::relations::invariances(&mut space));
+        self.run(lab, relations);
+        self.run(lab, domain::search::extremes(&mut space, size / 4));
+        self.run(lab, domain::search::random(&mut space, size));
+        if self
+            .trials
+            .iter()
+            .all(|trial| trial.severity() < PLAIN_FAILURE)
+        {
+            let mut climb = Climb::new(&self.trials, size / 5);
+            while let Some(probes) = climb.next_round(&mut space) {
+                let before = self.trials.len();
+                self.run(lab, probes);
+                climb.learn(&self.trials[before..]);
+            }
+        }
+        let drawn = if has_primary { 2 } else { size / 10 };
+        self.run(lab, domain::relations::refinements(&mut space, drawn));
+        self.run(lab, outside);
+    }
+
+    fn run(&mut self, lab: &Lab, probes: Vec<Probe>) {
+        if self.ending == Ending::Complete {
+            queue::in_order(
+                &probes,
+                |probe| lab.run(probe.clone()),
+                |trial| self.accept(trial),
+            );
+        }
+    }
+
+    fn accept(&mut self, trial: Trial) -> ControlFlow<()> {
+        self.fuel = self.fuel.saturating_add(trial.fuel());
+        if trial.severity() > 1.0 {
+            self.fuel_at_first_failure.get_or_insert(self.fuel);
+        }
+        self.ending = match self.fuel_at_first_failure {
+            _ if trial.fails(Family::Validity) => Ending::FailedCall,
+            Some(before) if self.fail_fast || self.fuel - before > FUEL_AFTER_FAILURE => Ending::AlreadyFailed,
+            None if self.fuel > self.budget => Ending::OverBudget,
+            _ => Ending::Complete,
+        };
+        // A limit that is no fault, outside the contract or under refinement, still ends its stage.
+        let goes_on = self.ending == Ending::Complete && !trial.met_a_limit();
+        self.trials.push(trial);
+        if goes_on {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    }
+
+    pub(crate) fn request_count(&self) -> usize {
+        self.trials.iter().map(|trial| trial.requests.len()).sum()
+    }
+}

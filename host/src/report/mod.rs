@@ -1,0 +1,153 @@
+//! The one value from which every format is written.
+
+pub(crate) mod prices;
+pub(crate) mod replay;
+mod scope;
+mod text;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use ridge_repository::Blueprint;
+use serde::Serialize;
+
+use crate::diagnose::{self, score};
+use crate::measure::Evidence;
+use crate::{Category, Description, Finding, Options, Profile, plain};
+use scope::Scope;
+
+const SCHEMA: u32 = 1;
+
+/// Whether a pricer meets its contract.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// Nothing has to change.
+    Pass,
+    /// A finding calls for a change.
+    Fail,
+    /// Nothing failed, but the true prices did not suffice to judge the whole contract.
+    Inconclusive,
+}
+
+/// The result of a validation. It serialises as `validate --format json` prints it, and displays
+/// as the text report.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    schema: u32,
+    /// Pass, fail or inconclusive.
+    pub verdict: Verdict,
+    /// The paper's stop signal.
+    stop: &'static str,
+    /// Zero exactly when no finding calls for a change.
+    pub energy: f64,
+    #[serde(flatten)]
+    pub(crate) subject: Subject,
+    /// What must change first, then what is only reported.
+    pub findings: Vec<Finding>,
+    pub(crate) scores: BTreeMap<Category, u8>,
+    scope: Scope,
+    pub(crate) evidence: Evidence,
+    pub(crate) timing: Timing,
+}
+
+/// What was validated against what, with all that it takes to repeat it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Subject {
+    pub seed: u64,
+    pub depth: usize,
+    pub profile: Profile,
+    pub plugin: PluginIdentity,
+    pub blueprint: BlueprintIdentity,
+    host: &'static str,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct PluginIdentity {
+    #[serde(flatten)]
+    pub description: Description,
+    pub sha256: Option<String>,
+}
+
+/// Empty where a plugin failed before it could select one.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct BlueprintIdentity {
+    pub name: Option<String>,
+    pub sha256: Option<String>,
+    pub selected_by_plugin: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Timing {
+    pub total_seconds: f64,
+    /// Summed over threads.
+    pub pricer_seconds: f64,
+    pub load_seconds: f64,
+}
+
+impl Subject {
+    pub(crate) fn new(
+        sha256: Option<String>,
+        given: Option<&Blueprint>,
+        options: &Options,
+    ) -> Self {
+        let mut blueprint = BlueprintIdentity {
+            selected_by_plugin: given.is_none(),
+            ..BlueprintIdentity::default()
+        };
+        given.inspect(|given| blueprint.identify(given));
+        Self {
+            seed: options.seed,
+            depth: options.depth.max(1),
+            profile: options.profile,
+            plugin: PluginIdentity {
+                description: Description::default(),
+                sha256,
+            },
+            blueprint,
+            host: env!("CARGO_PKG_VERSION"),
+        }
+    }
+}
+
+impl BlueprintIdentity {
+    pub(crate) fn identify(&mut self, blueprint: &Blueprint) {
+        self.name = Some(plain::line(&blueprint.name, 100));
+        self.sha256 = Some(blueprint.sha256());
+    }
+}
+
+impl Report {
+    pub(crate) fn new(subject: Subject, findings: Vec<Finding>, evidence: Evidence) -> Self {
+        let verdict = if findings.iter().any(Finding::is_actionable) {
+            Verdict::Fail
+        } else if findings.iter().any(diagnose::leaves_doubt) {
+            Verdict::Inconclusive
+        } else {
+            Verdict::Pass
+        };
+        Self {
+            schema: SCHEMA,
+            verdict,
+            stop: if verdict == Verdict::Pass {
+                "halt"
+            } else {
+                "continue"
+            },
+            energy: score::energy(&findings),
+            scores: score::scores(&findings),
+            scope: Scope::new(&evidence, subject.profile),
+            subject,
+            findings,
+            evidence,
+            timing: Timing::default(),
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.to_text(&replay::Invocation::default()))
+    }
+}

@@ -1,0 +1,150 @@
+//! The `price` command that replays a finding's witness.
+
+use ridge_repository::{Blueprint, Case};
+
+use crate::{Finding, Limits, plain};
+
+/// With more, the command would not fit a screen.
+const MAX_STRIKES: usize = 12;
+
+/// How `validate` was called, as far as a replay must repeat it.
+#[derive(Clone, Debug)]
+pub(crate) struct Invocation {
+    pub plugin: String,
+    pub limits: Limits,
+}
+
+impl Default for Invocation {
+    fn default() -> Self {
+        Self {
+            plugin: "PLUGIN".to_owned(),
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Invocation {
+    pub(super) fn plugin_word(&self) -> String {
+        let prefix = if self.plugin.starts_with('-') {
+            "./"
+        } else {
+            ""
+        };
+        word(&format!("{prefix}{}", self.plugin))
+    }
+
+    pub(super) fn replay(&self, finding: &Finding) -> Option<String> {
+        let witness = finding.witness.as_ref()?;
+        let mut command = format!(
+            "ridge-host price {}{}",
+            self.plugin_word(),
+            self.limit_flags()
+        );
+        if let (None, Some(flags)) = (&finding.related, case_flags(witness)) {
+            return Some(command + &flags);
+        }
+        command += if finding.same_instance {
+            " --reuse-instance --cases -"
+        } else {
+            " --cases -"
+        };
+        let cases: Vec<&Case> = finding.related.iter().chain([witness]).collect();
+        if cases.iter().any(|case| case.strikes.len() > MAX_STRIKES) {
+            let keys = if cases.len() == 1 {
+                "`witness`"
+            } else {
+                "`related` and `witness`"
+            };
+            return Some(format!(
+                "take {keys} from --format json, and pipe to: {command}"
+            ));
+        }
+        let lines = cases
+            .iter()
+            .map(|case| Some(word(&serde_json::to_string(case).ok()?)));
+        Some(format!(
+            "printf '%s\\n' {} | {command}",
+            lines.collect::<Option<Vec<_>>>()?.join(" ")
+        ))
+    }
+
+    fn limit_flags(&self) -> String {
+        let (limits, defaults) = (self.limits, Limits::default());
+        let flags = [
+            ("fuel", limits.fuel as f64, defaults.fuel as f64),
+            (
+                "memory",
+                limits.memory_mib as f64,
+                defaults.memory_mib as f64,
+            ),
+            (
+                "timeout",
+                limits.timeout.as_secs_f64(),
+                defaults.timeout.as_secs_f64(),
+            ),
+        ];
+        let changed = flags.iter().filter(|(_, value, default)| value != default);
+        changed
+            .map(|(flag, value, _)| format!(" --{flag} {value}"))
+            .collect()
+    }
+}
+
+/// What `price` starts from when one case is given by flags.
+pub(crate) fn starting_case(model: &str) -> Case {
+    let built_in = Blueprint::built_in_names().find(|name| *name == model);
+    let blueprint =
+        Blueprint::load(built_in.unwrap_or("black-scholes")).expect("built-in blueprints load");
+    let mut case = blueprint.contract.default_case();
+    if built_in.is_none() {
+        model.clone_into(&mut case.model);
+        case.parameters = Default::default();
+    }
+    case
+}
+
+/// `None` where flags cannot say it: too many strikes, or parameters in another order.
+fn case_flags(case: &Case) -> Option<String> {
+    let start = starting_case(&case.model);
+    let mut in_order = start.parameters.iter().zip(case.parameters.iter());
+    (case.strikes.len() <= MAX_STRIKES && in_order.all(|(usual, given)| usual.0 == given.0))
+        .then_some(())?;
+    let mut flags = format!(" --model {}", word(&case.model));
+    for (name, value) in case
+        .inputs()
+        .filter(|&(name, value)| start.input(name) != Some(value))
+    {
+        let value = plain::exact(value);
+        flags += &match case.parameters.get(name) {
+            Some(_) => format!(" --param {}", word(&format!("{name}={value}"))),
+            None => format!(" --{} {value}", name.replace('_', "-")),
+        };
+    }
+    let strikes: Vec<String> = case
+        .strikes
+        .iter()
+        .map(|&strike| plain::exact(strike))
+        .collect();
+    flags += &format!(" --strikes {}", strikes.join(","));
+    for (flag, value) in [
+        ("refinement", u64::from(case.refinement)),
+        ("seed", case.seed),
+    ] {
+        if value > 0 {
+            flags += &format!(" --{flag} {value}");
+        }
+    }
+    Some(flags)
+}
+
+/// One word for a POSIX shell.
+fn word(text: &str) -> String {
+    let text = plain::line(text, 4096);
+    let is_safe =
+        |character: char| character.is_ascii_alphanumeric() || "/._-=+,@".contains(character);
+    if !text.is_empty() && text.chars().all(is_safe) {
+        text
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}

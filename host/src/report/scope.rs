@@ -1,0 +1,89 @@
+//! What a verdict rests on, and what it does not prove.
+
+use serde::Serialize;
+
+use crate::measure::Evidence;
+use crate::measure::probe::Stage;
+use crate::measure::survey::Ending;
+use crate::measure::truth::Source;
+use crate::{Profile, plain};
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Scope {
+    pub covered: String,
+    pub judged_by: String,
+    pub not_verified: String,
+}
+
+impl Scope {
+    pub(super) fn new(evidence: &Evidence, profile: Profile) -> Self {
+        let stages = evidence
+            .coverage
+            .iter()
+            .map(|coverage| format!("{} {}", coverage.requests, name(coverage.stage)));
+        let ending = match evidence.ending {
+            Ending::Complete => "",
+            Ending::FailedCall => "; stopped at the failure in Block I",
+            Ending::AlreadyFailed => "; stopped early, since the pricer had failed",
+            Ending::OverBudget => "; stopped at the budget",
+        };
+        let sources = evidence.sources();
+        let has_reference = sources.contains_key(&Source::NativeReference)
+            || sources.contains_key(&Source::TrustedPlugin);
+        let judges: Vec<String> = sources
+            .iter()
+            .map(|(&source, &count)| judge(source, count))
+            .collect();
+        let gap = match profile {
+            Profile::Paper => {
+                "accuracy away from the money, other markets, parameters in combination, "
+            }
+            Profile::Full if has_reference => "",
+            Profile::Full => {
+                "the level of prices anywhere else. No reference covers this model, so there they were checked \
+                 only for arbitrage, invariances and agreement under refinement. Nor "
+            }
+        };
+        Self {
+            covered: format!("{}{ending}", stages.collect::<Vec<_>>().join(", ")),
+            judged_by: if judges.is_empty() {
+                "no true prices".to_owned()
+            } else {
+                plain::list(&judges)
+            },
+            not_verified: format!(
+                "{gap}Greeks, rate or volatility curves, early exercise, inputs outside the blueprint's ranges, \
+                 or a fault too small in extent for the search to meet"
+            ),
+        }
+    }
+}
+
+fn judge(source: Source, count: usize) -> String {
+    match source {
+        Source::NativeReference | Source::TrustedPlugin => {
+            format!("{} ({count} cases)", source.name())
+        }
+        Source::Benchmark => format!("benchmark prices ({count})"),
+        Source::DegenerationLimit => format!("simpler models at their limits ({count})"),
+        Source::AffineProxy => {
+            format!("the affine proxy near the money at short maturities ({count})")
+        }
+    }
+}
+
+fn name(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Corners => "at corners",
+        Stage::Design => "of the paper's design",
+        Stage::Benchmarks => "from benchmarks",
+        Stage::Limits => "at limits",
+        Stage::Proxy => "for the proxy",
+        Stage::Invariances => "for invariances",
+        Stage::Extremes => "at paired extremes",
+        Stage::Random => "random",
+        Stage::Climb => "climbing",
+        Stage::Refinement => "for refinement",
+        Stage::OutsideContract => "outside the contract",
+    }
+}

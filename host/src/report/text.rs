@@ -1,0 +1,142 @@
+//! The report for a terminal: one screen.
+
+use super::replay::Invocation;
+use super::{Report, Verdict};
+use crate::measure::checks::Block;
+use crate::measure::evidence::Level;
+use crate::plain::{self, size};
+use crate::{Finding, Profile};
+
+/// Later findings get one line each.
+const FINDINGS_IN_FULL: usize = 3;
+
+impl Report {
+    pub(crate) fn to_text(&self, invocation: &Invocation) -> String {
+        let mut lines = vec![self.verdict_line(invocation)];
+        lines.extend([
+            format!(
+                "  Block I    validity       {}",
+                self.block(Block::Validity)
+            ),
+            format!(
+                "  Block II   admissibility  {}",
+                self.block(Block::Admissibility)
+            ),
+            format!(
+                "  Block III  accuracy       {}",
+                self.block(Block::Benchmark)
+            ),
+        ]);
+        let mut in_full = 0;
+        for (number, finding) in (1..).zip(&self.findings) {
+            let heading = format!("{number}. [{}] {}", finding.category, finding.code);
+            let matters = finding.is_actionable() || self.verdict == Verdict::Inconclusive;
+            if matters && in_full < FINDINGS_IN_FULL {
+                in_full += 1;
+                lines.extend([String::new(), heading]);
+                lines.extend(
+                    details(finding, invocation)
+                        .iter()
+                        .map(|line| format!("   {line}")),
+                );
+            } else {
+                if number == in_full + 1 {
+                    lines.push(String::new());
+                }
+                lines.push(format!("{heading}: {}", finding.lines[0]));
+            }
+        }
+        if self.verdict != Verdict::Fail {
+            let scope = &self.scope;
+            lines.extend([
+                String::new(),
+                format!("Requests: {}.", scope.covered),
+                format!("Judged by {}.", scope.judged_by),
+                format!("Not verified: {}.", scope.not_verified),
+            ]);
+        }
+        lines.join("\n") + "\n"
+    }
+
+    pub(crate) fn verdict_line(&self, invocation: &Invocation) -> String {
+        let subject = &self.subject;
+        let verdict = match self.verdict {
+            Verdict::Pass => "PASS",
+            Verdict::Fail => "FAIL",
+            Verdict::Inconclusive => "INCONCLUSIVE",
+        };
+        let mut line = format!("{verdict}  {}", invocation.plugin_word());
+        if let Some(name) = &subject.blueprint.name {
+            line += &format!(" against the blueprint `{name}`");
+            if subject.blueprint.selected_by_plugin {
+                line += ", selected by the plugin's model";
+            }
+        }
+        line += &format!(" (seed {})", subject.seed);
+        if subject.profile == Profile::Paper {
+            line += ", by the paper's protocol alone";
+        }
+        line
+    }
+
+    fn block(&self, block: Block) -> String {
+        let evidence = &self.evidence;
+        let has_failed = self
+            .findings
+            .iter()
+            .any(|finding| finding.is_actionable() && finding.block == block);
+        let checks = || evidence.checks.iter().filter(|check| check.block == block);
+        let status = if has_failed || checks().any(|check| check.failed > 0) {
+            "FAIL"
+        } else {
+            "ok  "
+        };
+        if block == Block::Validity {
+            return format!(
+                "{status}  {}, {} fuel", plain::count(evidence.request_count, "request"),
+                size(evidence.fuel as f64)
+            );
+        }
+        // A benchmark's residual is mostly its own rounding, so the best source speaks for Block III.
+let telling = checks().enumerate().filter(|(rank, check)| block != Block::Benchmark || *rank == 0 || check.failed > 0);
+let Some((_, worst)) = telling.max_by(|a, b| a.1.worst.ratio.total_cmp(&b.1.worst.ratio)) else {
+            return "not measured".to_owned();
+        };
+        let mut line = format!(
+            "{status}  worst residual {} times the tolerance",
+            size(worst.worst.ratio)
+        );
+        match (block, evidence.arbitrage_distance, &evidence.level) {
+            (Block::Admissibility, Some(distance), _) => {
+                line += &format!("; {} of the spot from no arbitrage", size(distance))
+            }
+            (Block::Benchmark, _, Some(level)) => line += &format!("; {}", grade(level)),
+            _ => {}
+        }
+        line
+    }
+}
+
+fn grade(level: &Level) -> String {
+    let band = match level.band {
+        (floor, None) => format!("{} or more", size(floor)),
+        (0.0, Some(ceiling)) => format!("under {}", size(ceiling)),
+        (floor, Some(ceiling)) => format!("{} to {}", size(floor), size(ceiling)),
+    };
+    let error = level.vol_error.map_or("undefined".to_owned(), size);
+    format!(
+        "at-the-money vol error {error}, level {} ({band})",
+        level.letter
+    )
+}
+
+fn details(finding: &Finding, invocation: &Invocation) -> Vec<String> {
+    let mut lines = finding.lines.clone();
+    lines.push(format!("Change: {}", finding.suggestion));
+    lines.extend(
+        invocation
+            .replay(finding)
+            .map(|command| format!("Replay: {command}")),
+    );
+    lines
+}

@@ -1,0 +1,71 @@
+//! Puts a trap into words that name the limit and its flag.
+
+use wasmtime::{Trap, WasmBacktrace};
+use wasmtime_wasi::I32Exit;
+
+use super::limits::{Limits, OutOfMemory};
+use crate::{Failure, FailureKind, plain};
+
+pub(super) fn explain(error: &wasmtime::Error, limits: &Limits, last_words: &str) -> Failure {
+    let (kind, what) = classify(error, limits);
+    // Where a deadline strikes differs between runs, and a report must not.
+    if kind == FailureKind::Time {
+        return Failure::new(kind, &what);
+    }
+    let mut message = what;
+    if kind == FailureKind::Trap && !last_words.is_empty() {
+        let words = plain::line(last_words, 300);
+        message += &format!(" after printing \"{words}\"");
+    } else if let Some(function) = innermost_function(error) {
+        message += &format!(" in `{}`", plain::line(&function, 100));
+    }
+    Failure::new(kind, &message)
+}
+
+fn classify(error: &wasmtime::Error, limits: &Limits) -> (FailureKind, String) {
+    if error.is::<OutOfMemory>() {
+        let limit = limits.memory_mib;
+        let what = format!("the plugin passed the memory limit of {limit} MiB (--memory)");
+        return (FailureKind::Memory, what);
+    }
+    if let Some(I32Exit(status)) = error.downcast_ref() {
+        let what = format!("the plugin called exit({status})");
+        return (FailureKind::Trap, what);
+    }
+    match error.downcast_ref::<Trap>() {
+        Some(Trap::OutOfFuel) => {
+            let limit = plain::exact(limits.fuel as f64);
+            let what = format!("the plugin used up the fuel limit of {limit} (--fuel)");
+            (FailureKind::Fuel, what)
+        }
+        Some(Trap::Interrupt) => {
+            let limit = limits.timeout.as_secs_f64();
+            let what =
+                format!("the plugin ran or slept past the time limit of {limit} s (--timeout)");
+            (FailureKind::Time, what)
+        }
+        Some(Trap::StackOverflow) => (FailureKind::Stack, "the plugin overflowed its stack".into()),
+        Some(Trap::UnreachableCodeReached) => {
+            (FailureKind::Trap, "the plugin panicked or aborted".into())
+        }
+        _ => {
+            let cause = plain::line(&error.root_cause().to_string(), 200);
+            (FailureKind::Trap, format!("the plugin trapped ({cause})"))
+        }
+    }
+}
+
+/// The innermost named function that is not part of Rust's own library.
+fn innermost_function(error: &wasmtime::Error) -> Option<String> {
+    const RUNTIME: [&str; 8] = ["sbrk",
+        "std", "core", "alloc", "dlmalloc", "__rust", "rust_", "abort",
+    ];
+    let frames = error.downcast_ref::<WasmBacktrace>()?.frames().iter();
+    frames
+        .filter_map(|frame| frame.func_name())
+        .map(|name| format!("{:#}", rustc_demangle::demangle(name)))
+        .find(|name| {
+            let path = name.trim_start_matches('<');
+            !RUNTIME.iter().any(|prefix| path.starts_with(prefix))
+        })
+}

@@ -1,0 +1,78 @@
+//! Loads a plugin and calls it under limits.
+
+mod failure;
+mod limits;
+mod load;
+mod output;
+mod plugin;
+mod wasi;
+
+use std::path::Path;
+use std::thread;
+use std::time::Duration;
+
+use wasmtime::component::Linker;
+use wasmtime::{Config, Engine, WasmFeatures};
+
+pub use limits::Limits;
+pub use plugin::Plugin;
+
+use crate::Error;
+
+/// How often running guests look at their deadline.
+const TICK: Duration = Duration::from_millis(50);
+
+/// A guest runs on its caller's stack, so this must stay well under any thread's.
+const GUEST_STACK_BYTES: usize = 1 << 20;
+
+mod bindings {
+    wasmtime::component::bindgen!({ path: "../wit", world: "plugin" });
+}
+
+/// Compiles plugins. Each call that a plugin then gets runs under the sandbox's [`Limits`],
+/// with no files, sockets, variables or real clock.
+pub struct Sandbox {
+    linker: Linker<wasi::Guest>,
+    limits: Limits,
+}
+
+impl Sandbox {
+    /// A sandbox with these limits.
+    pub fn new(limits: Limits) -> Result<Self, Error> {
+        let mut config = Config::new();
+        config
+            .consume_fuel(true)
+            .epoch_interruption(true)
+            .max_wasm_stack(GUEST_STACK_BYTES)
+            .relaxed_simd_deterministic(true)
+            // A shared memory would grow past the limiter.
+            .wasm_features(WasmFeatures::THREADS, false);
+        let engine = Engine::new(&config).map_err(Error::setup)?;
+        let weak = engine.weak();
+        let ticker = move || {
+            while weak
+                .upgrade()
+                .map(|engine| engine.increment_epoch())
+                .is_some()
+            {
+                thread::sleep(TICK);
+            }
+        };
+        thread::Builder::new().spawn(ticker).map_err(Error::setup)?;
+        let linker = wasi::linker(&engine).map_err(Error::setup)?;
+        Ok(Self { linker, limits })
+    }
+
+    /// Compiles the component, or the core module that carries the world, in the file at `path`.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Plugin, Error> {
+        let path = path.as_ref();
+        load::read(path)
+            .and_then(|bytes| load::compile(self, &bytes))
+            .map_err(|cause| Error::new(&format!("{}: {cause}", path.display())))
+    }
+
+    /// As [`Sandbox::load`], from memory.
+    pub fn load_bytes(&self, bytes: &[u8]) -> Result<Plugin, Error> {
+        load::compile(self, bytes).map_err(|cause| Error::new(&cause))
+    }
+}

@@ -1,0 +1,150 @@
+//! A compiled plugin, and its instances.
+
+use ridge_repository::Case;
+use wasmtime::Store;
+
+use super::bindings::exports::ridge::pricing::pricer as wit;
+use super::bindings::{self, PluginPre};
+use super::wasi::Guest;
+use super::{Limits, TICK, failure};
+use crate::{Answer, Call, Description, Failure, Pricer, plain};
+
+/// Bounds what one call may hand back: prices for about a million strikes.
+const MAX_RESULT_BYTES: usize = 32 << 20;
+const MAX_DIAGNOSTICS: usize = 16;
+const MAX_NAME_CHARS: usize = 60;
+
+/// A compiled plugin. Every request gets a fresh instance, and requests may run in parallel.
+pub struct Plugin {
+    ready: PluginPre<Guest>,
+    limits: Limits,
+    sha256: String,
+}
+
+impl Plugin {
+    pub(super) fn new(ready: PluginPre<Guest>, limits: Limits, sha256: String) -> Self {
+        Self {
+            ready,
+            limits,
+            sha256,
+        }
+    }
+}
+
+impl Pricer for Plugin {
+    fn describe(&self) -> Result<Description, Failure> {
+        let (outcome, _) = Instance::new(self).call(|pricer, store| pricer.call_describe(store));
+        outcome.map(|description| Description {
+            name: plain::line(&description.name, MAX_NAME_CHARS),
+            model: plain::line(&description.model, MAX_NAME_CHARS),
+            method: plain::line(&description.method, MAX_NAME_CHARS),
+        })
+    }
+
+    fn price(&self, case: &Case) -> Call {
+        Instance::new(self).price(case)
+    }
+
+    fn price_in_turn(&self, cases: &[Case]) -> Vec<Call> {
+        let mut instance = Instance::new(self);
+        let mut calls: Vec<Call> = Vec::new();
+        for case in cases {
+            if calls.last().is_some_and(|call| call.outcome.is_err()) {
+                break;
+            }
+            calls.push(instance.price(case));
+        }
+        calls
+    }
+
+    fn sha256(&self) -> Option<String> {
+        Some(self.sha256.clone())
+    }
+}
+
+struct Instance<'a> {
+    plugin: &'a Plugin,
+    store: Store<Guest>,
+    /// Made within the first call, since start functions must run under the limits too.
+    exports: Option<bindings::Plugin>,
+}
+
+impl<'a> Instance<'a> {
+    fn new(plugin: &'a Plugin) -> Self {
+        let mut store = Store::new(plugin.ready.engine(), Guest::new(&plugin.limits));
+        store.limiter(|guest| &mut guest.memory);
+        store.set_hostcall_fuel(MAX_RESULT_BYTES);
+        Self {
+            plugin,
+            store,
+            exports: None,
+        }
+    }
+
+    fn price(&mut self, case: &Case) -> Call {
+        let request = request(case);
+        let (outcome, fuel) = self.call(|pricer, store| pricer.call_price(store, &request));
+        let outcome = outcome
+            .and_then(|result| result.map_err(|reason| Failure::refused(&reason)))
+            .map(answer);
+        Call::new(outcome, fuel)
+    }
+
+    /// Runs `export` under fresh limits, and returns its result and the fuel spent.
+    fn call<T>(
+        &mut self,
+        export: impl FnOnce(&wit::Guest, &mut Store<Guest>) -> wasmtime::Result<T>,
+    ) -> (Result<T, Failure>, u64) {
+        let limits = &self.plugin.limits;
+        let store = &mut self.store;
+        // The first tick may come at once, hence one more.
+        let ticks = limits.timeout.div_duration_f64(TICK).ceil() as u32;
+        store.set_epoch_deadline(u64::from(ticks) + 1);
+        store.data_mut().sleep_left = limits.timeout;
+        let result = store.set_fuel(limits.fuel).and_then(|()| {
+            let exports = match &mut self.exports {
+                Some(exports) => exports,
+                empty => empty.insert(self.plugin.ready.instantiate(&mut *store)?),
+            };
+            export(exports.ridge_pricing_pricer(), store)
+        });
+        match result {
+            Ok(value) => (Ok(value), limits.fuel - store.get_fuel().unwrap_or(0)),
+            // After a trap the count is approximate, so none is reported.
+            Err(error) => {
+                let last_words = store.data().output.last_words();
+                (Err(failure::explain(&error, limits, &last_words)), 0)
+            }
+        }
+    }
+}
+
+fn request(case: &Case) -> wit::Request {
+    let named = |(name, value): (&str, f64)| wit::NamedValue {
+        name: name.to_owned(),
+        value,
+    };
+    wit::Request {
+        market: wit::Market {
+            spot: case.market.spot,
+            rate: case.market.rate,
+            dividend_yield: case.market.dividend_yield,
+        },
+        parameters: case.parameters.iter().map(named).collect(),
+        maturity: case.maturity,
+        strikes: case.strikes.clone(),
+        refinement: case.refinement,
+        seed: case.seed,
+    }
+}
+
+fn answer(prices: wit::Prices) -> Answer {
+    let diagnostics = (prices.diagnostics.iter().take(MAX_DIAGNOSTICS))
+        .map(|control| (plain::line(&control.name, MAX_NAME_CHARS), control.value));
+    Answer {
+        calls: prices.calls,
+        puts: prices.puts,
+        standard_errors: prices.standard_errors,
+        diagnostics: diagnostics.collect(),
+    }
+}

@@ -1,0 +1,132 @@
+//! One validation, from a pricer to its report.
+
+use std::time::Instant;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use ridge_repository::Blueprint;
+use serde::Serialize;
+
+use crate::measure::{self, Evidence};
+use crate::report::Subject;
+use crate::{Description, Error, Limits, Pricer, Report, Sandbox, diagnose};
+
+/// Guests run on the workers' stacks, and a worker that runs out aborts the process.
+const WORKER_STACK_BYTES: usize = 16 << 20;
+
+/// Which requests a validation makes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Profile {
+    /// The paper's design, then invariances and a search of the whole contract.
+    #[default]
+    Full,
+    /// The paper's design alone, with accuracy judged at the money. It misses many faults.
+    Paper,
+}
+
+/// How to validate. Of these, only `jobs` has no effect on the report.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Seeds the search.
+    pub seed: u64,
+    /// How many requests run at once; 0 for one per core.
+    pub jobs: usize,
+    /// Multiplies the size of the search, and the budget.
+    pub depth: usize,
+    /// Which requests to make.
+    pub profile: Profile,
+    /// Whether to stop at the first failure, with no search for its cause.
+ pub fail_fast: bool,
+/// The fuel for all requests together, at depth 1.
+    pub budget: u64,
+    /// The limits on a blueprint's trusted plugin.
+    pub reference_limits: Limits,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            jobs: 0,
+            depth: 1,
+            profile: Profile::Full, fail_fast: false,
+            budget: 5_000_000_000_000,
+            reference_limits: Limits::default(),
+        }
+    }
+}
+
+/// Measures `pricer` against `blueprint`, or else against the built-in one of the model it names.
+///
+/// # Errors
+/// No blueprint is given and none is built in for the model, or the blueprint's trusted plugin
+/// does not load. Whatever the pricer itself does is a finding.
+pub fn validate(
+    pricer: &dyn Pricer,
+    blueprint: Option<&Blueprint>,
+    options: &Options,
+) -> Result<Report, Error> {
+    let started = Instant::now();
+    let mut report = pool(options.jobs)?.install(|| judge(pricer, blueprint, options))?;
+    report.timing.total_seconds = started.elapsed().as_secs_f64();
+    Ok(report)
+}
+
+pub(crate) fn pool(jobs: usize) -> Result<ThreadPool, Error> {
+    let builder = ThreadPoolBuilder::new().stack_size(WORKER_STACK_BYTES);
+    builder.num_threads(jobs).build().map_err(Error::setup)
+}
+
+fn judge(
+    pricer: &dyn Pricer,
+    given: Option<&Blueprint>,
+    options: &Options,
+) -> Result<Report, Error> {
+    let mut subject = Subject::new(pricer.sha256(), given, options);
+    let description = match pricer.describe() {
+        Ok(description) => description,
+        Err(failure) => {
+            let findings = vec![diagnose::undescribed(&failure)];
+            return Ok(Report::new(subject, findings, Evidence::default()));
+        }
+    };
+    subject.plugin.description = description.clone();
+    let blueprint = match given {
+        Some(blueprint) => blueprint,
+        None => &select(&description)?,
+    };
+    subject.blueprint.identify(blueprint);
+    let contract = &blueprint.contract;
+    if description.model_key() != crate::pricer::model_key(&contract.model) {
+        let findings = vec![diagnose::wrong_model(&description.model, &contract.model)];
+        return Ok(Report::new(subject, findings, Evidence::default()));
+    }
+    let trusted = contract.reference.as_ref().map(|reference| {
+        let plugin = Sandbox::new(options.reference_limits)?.load_bytes(&reference.bytes);
+        plugin.map_err(|cause| Error::new(&format!("the blueprint's reference plugin: {cause}")))
+    });
+    let trusted = trusted.transpose()?;
+    let trusted = trusted.as_ref().map(|plugin| plugin as &dyn Pricer);
+    let measurement = measure::measure(pricer, contract, trusted, options);
+    let findings = diagnose::findings(contract, &measurement);
+    let mut report = Report::new(subject, findings, measurement.evidence);
+    report.timing.pricer_seconds = measurement.pricer_time.as_secs_f64();
+    Ok(report)
+}
+
+fn select(description: &Description) -> Result<Blueprint, Error> {
+    let model = description.model_key();
+    // A plugin's word picks among the built-in names only, never a file.
+    if Blueprint::built_in_names().any(|name| name == model) {
+        return Blueprint::load(model).map_err(Error::setup);
+    }
+    let names: Vec<&str> = Blueprint::built_in_names().collect();
+    Err(Error::new(&format!(
+        "the plugin names the model \"{}\", which has no built-in blueprint ({}); \
+         give one with --blueprint",
+        description.model,
+        names.join(", ")
+    )))
+}

@@ -1,0 +1,19 @@
+//! The files that the library carries.
+
+/// What every blueprint starts from.
+pub(super) const COMMON: &str = include_str!("../../blueprints/common.toml");
+
+pub(super) const BLUEPRINTS: &[(&str, &str)] = &[
+    (
+        "black-scholes",
+        include_str!("../../blueprints/black-scholes.toml"),
+    ),
+    ("merton", include_str!("../../blueprints/merton.toml")),
+    ("heston", include_str!("../../blueprints/heston.toml")),
+    ("bates", include_str!("../../blueprints/bates.toml")),
+];
+
+/// The name under which a blueprint asks for [`PUBLISHED`].
+pub(super) const PUBLISHED_NAME: &str = "published";
+
+pub(super) const PUBLISHED: &str = include_str!("../../benchmarks/published.jsonl");

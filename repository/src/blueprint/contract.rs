@@ -1,0 +1,184 @@
+//! The contract: where a pricer must be right, and how right.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Case, Condition, Formula, Parameters};
+
+/// An interval that includes both its ends. In a file it is `[low, high]`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<f64>")]
+pub struct Range {
+    /// The least value.
+    pub low: f64,
+    /// The greatest value.
+    pub high: f64,
+}
+
+impl Range {
+    /// Whether `value` lies inside, give or take rounding.
+    pub fn contains(&self, value: f64) -> bool {
+        let slack = 1e-12 * value.abs();
+        self.low - slack <= value && value <= self.high + slack
+    }
+}
+
+impl TryFrom<Vec<f64>> for Range {
+    type Error = String;
+
+    fn try_from(ends: Vec<f64>) -> Result<Self, String> {
+        match ends[..] {
+            [low, high] if low <= high && (high - low).is_finite() => Ok(Self { low, high }),
+            _ => Err(format!(
+                "a range is two finite numbers, the lower first, not {ends:?}"
+            )),
+        }
+    }
+}
+
+/// A price is right within `vol * vega + price * spot`, plus the reference's own bound.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Tolerances {
+    /// In implied volatility.
+    pub vol: f64,
+    /// As a share of the spot. Arbitrage residuals get this alone.
+    pub price: f64,
+    /// A further share of the spot, for a pricer whose answers are measured to be random.
+    pub monte_carlo: f64,
+}
+
+/// Regimes that are known to be hard.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Abnormal {
+    /// A case is abnormal when any of these holds.
+    pub when: Vec<Condition>,
+    /// Named changes to the default parameters, which the contract covers even outside its ranges.
+    pub sets: BTreeMap<String, Parameters>,
+}
+
+/// Parameter values at which the model becomes a built-in one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limit {
+    /// The values that reach the limit.
+    pub at: Parameters,
+    /// The built-in model that remains.
+    pub model: String,
+    /// That model's inputs, where they are not this model's of the same name.
+    #[serde(default)]
+    pub inputs: BTreeMap<String, Formula>,
+}
+
+/// The variance dynamics, which the affine proxy linearises. The formulas call the variance `v`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Proxy {
+    /// Today's variance.
+    pub variance: Formula,
+    /// The drift of the variance.
+    pub drift: Formula,
+    /// The square of the variance's diffusion coefficient.
+    pub squared_diffusion: Formula,
+    /// The covariance rate of the log price and the variance.
+    pub covariance: Formula,
+    /// The longest maturity at which the proxy is used.
+    pub max_maturity: f64,
+    /// The proxy's own error up to there, in implied volatility.
+    pub vol_error: f64,
+}
+
+/// A plugin whose prices count as true.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TrustedPlugin {
+    /// The file's content.
+    #[serde(skip)]
+    pub bytes: Vec<u8>,
+    /// The file's hash.
+    pub sha256: String,
+    /// A bound on its error, as a share of the spot.
+    pub error: f64,
+}
+
+/// What must hold of a pricer.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Contract {
+    /// The model's name.
+    pub model: String,
+    pub(super) defaults: Case,
+    /// The range of every input, under its bare key.
+    pub ranges: BTreeMap<String, Range>,
+    /// The range of a strike over the forward.
+    pub moneyness: Range,
+    /// Conditions on several inputs together; the contract covers only where all hold.
+    pub constraints: Vec<Condition>,
+    /// How right a price must be.
+    pub tolerances: Tolerances,
+    /// Regimes in which a larger residual is expected.
+    pub abnormal: Abnormal,
+    /// Degenerations to built-in models, by name.
+    pub limits: BTreeMap<String, Limit>,
+    /// Cases with known prices and ascending strikes.
+    pub benchmarks: Vec<Case>,
+    /// The expected integrated variance, which sizes the strike window.
+    pub integrated_variance: Formula,
+    /// The discount factor, for a model of the user's in which it is not `exp(-rate * maturity)`.
+    pub discount: Option<Formula>,
+    /// Whether prices scale with spot and strikes. Those of a local volatility model do not.
+    pub scale_invariant: bool,
+    /// What the affine proxy needs.
+    pub proxy: Option<Proxy>,
+    /// The reference for a model that has no native one.
+    pub reference: Option<TrustedPlugin>,
+    /// How many random requests the search makes at depth 1.
+    pub search_requests: usize,
+}
+
+impl Contract {
+    /// The default inputs, with one strike at the spot.
+    pub fn default_case(&self) -> Case {
+        self.defaults.clone()
+    }
+
+    /// Whether the contract covers the inputs of `case`, whatever its strikes.
+    pub fn covers(&self, case: &Case) -> bool {
+        let is_at = |values: &Parameters| {
+            values
+                .iter()
+                .all(|(name, value)| case.input(name) == Some(value))
+        };
+        let in_range_but_for = |exempt: &Parameters| {
+            case.inputs().all(|(name, value)| {
+                let range = self.ranges.get(name);
+                exempt.get(name).is_some() || range.is_some_and(|range| range.contains(value))
+            })
+        };
+        let has_other_defaults = |set: &Parameters| {
+            let mut defaults = self.defaults.parameters.iter();
+            defaults.all(|(name, value)| set.get(name).is_some() || case.input(name) == Some(value))
+        };
+        let sets = self.abnormal.sets.values();
+        let limits = self.limits.values().map(|limit| &limit.at);
+        let mut exemptions = sets.filter(|set| has_other_defaults(set)).chain(limits);
+        let in_range = in_range_but_for(&Parameters::default())
+            || exemptions.any(|values| is_at(values) && in_range_but_for(values));
+        in_range && self.broken_constraint(case).is_none()
+    }
+
+    /// Whether `case` lies in a regime where a larger residual is expected.
+    pub fn is_abnormal(&self, case: &Case) -> bool {
+        let mut conditions = self.abnormal.when.iter();
+        conditions.any(|condition| condition.holds(|name| case.input(name)))
+    }
+
+    pub(super) fn broken_constraint(&self, case: &Case) -> Option<&Condition> {
+        let mut constraints = self.constraints.iter();
+        constraints.find(|constraint| !constraint.holds(|name| case.input(name)))
+    }
+}

@@ -1,0 +1,257 @@
+//! The TOML format, and how one file extends another.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use ridge_reference_pricers::Model;
+use serde::Deserialize;
+use sha2::{Digest, Sha256};
+
+use super::{
+    Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Tolerances, TrustedPlugin,
+    built_in, verify,
+};
+use crate::error::suggest;
+use crate::text::{read_bytes, read_text};
+use crate::{Case, Condition, Error, Formula, Market, Parameters, read_cases};
+
+const FORMAT: u32 = 1;
+const MAX_ANCESTORS: usize = 16;
+
+#[derive(Deserialize)]
+struct Version {
+    format: Option<u32>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BlueprintFile {
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    name: Option<String>,
+    extends: Option<PathBuf>,
+    #[serde(default)]
+    contract: ContractTable,
+    method: Option<Method>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct ContractTable {
+    model: Option<String>,
+    defaults: Parameters,
+    ranges: BTreeMap<String, Range>,
+    constraints: Option<Vec<Condition>>,
+    tolerances: TolerancesTable,
+    abnormal: AbnormalTable,
+    limits: Option<BTreeMap<String, Limit>>,
+    benchmarks: Vec<PathBuf>,
+    integrated_variance: Option<Formula>,
+    discount: Option<Formula>,
+    scale_invariant: Option<bool>,
+    proxy: Option<Proxy>,
+    reference: Option<ReferenceTable>,
+    search_requests: Option<usize>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TolerancesTable {
+    vol: Option<f64>,
+    price: Option<f64>,
+    monte_carlo: Option<f64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct AbnormalTable {
+    when: Option<Vec<Condition>>,
+    sets: Option<BTreeMap<String, Parameters>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ReferenceTable {
+    plugin: PathBuf,
+    error: f64,
+}
+
+pub(super) fn load(name_or_path: &Path) -> Result<Blueprint, Error> {
+    let mut blueprint = load_from(Path::new(""), name_or_path, 0)?;
+    verify::verify(&blueprint.contract)
+        .map_err(|cause| Error::new(name_or_path.display(), cause))?;
+    let defaults = &mut blueprint.contract.defaults;
+    if let Some(names) = Model::parameter_names(&defaults.model) {
+        let in_order = names
+            .iter()
+            .filter_map(|&name| Some((name, defaults.input(name)?)));
+        defaults.parameters = in_order.collect();
+    }
+    Ok(blueprint)
+}
+
+fn load_from(folder: &Path, name_or_path: &Path, depth: usize) -> Result<Blueprint, Error> {
+    let path = folder.join(name_or_path);
+    let place = path.display().to_string();
+    if depth > MAX_ANCESTORS {
+        return Err(Error::new(place, "`extends` goes round in a circle"));
+    }
+    let mut built_ins = built_in::BLUEPRINTS.iter();
+    let text = match built_ins.find(|(name, _)| Path::new(name) == name_or_path) {
+        Some((_, text)) => (*text).to_owned(),
+        None if path.exists() => read_text(&place, open(&path)?)?,
+        None => {
+            let advice = suggest(&name_or_path.to_string_lossy(), Blueprint::built_in_names());
+            let cause = format!("no such file or built-in blueprint; {advice}");
+            return Err(Error::new(place, cause));
+        }
+    };
+    let file = parse(&place, &text)?;
+    let folder = path.parent().unwrap_or(folder);
+    let mut blueprint = match &file.extends {
+        Some(parent) => load_from(folder, parent, depth + 1)?,
+        None => common()?,
+    };
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    blueprint.name = file.name.unwrap_or_else(|| stem.into_owned());
+    replace(&mut blueprint.method, file.method);
+    apply(&mut blueprint.contract, file.contract, folder)?;
+    Ok(blueprint)
+}
+
+fn parse(place: &str, text: &str) -> Result<BlueprintFile, Error> {
+    let describe = |error: toml::de::Error| {
+        let start = error.span().map_or(0, |span| span.start);
+        let newlines = text.bytes().take(start).filter(|&byte| byte == b'\n');
+        Error::at_line(place, newlines.count() + 1, error.message())
+    };
+    // The version comes first, since a later format's keys would look like misspellings.
+    let version: Version = toml::from_str(text).map_err(describe)?;
+    match version.format {
+        None | Some(FORMAT) => toml::from_str(text).map_err(describe),
+        Some(other) => {
+            let cause = format!("format {other} is unknown; this release reads format {FORMAT}");
+            Err(Error::new(place, cause))
+        }
+    }
+}
+
+/// A blueprint with no model yet, which holds what `common.toml` says.
+fn common() -> Result<Blueprint, Error> {
+    let unset = f64::NAN;
+    let market = Market {
+        spot: unset,
+        rate: unset,
+        dividend_yield: unset,
+    };
+    let mut table = parse("common.toml", built_in::COMMON)?.contract;
+    let mut contract = Contract {
+        model: String::new(),
+        defaults: Case::new("", market, Parameters::default(), unset, Vec::new()),
+        ranges: BTreeMap::new(),
+        moneyness: Range {
+            low: unset,
+            high: unset,
+        },
+        constraints: Vec::new(),
+        tolerances: Tolerances {
+            vol: unset,
+            price: unset,
+            monte_carlo: 0.0,
+        },
+        abnormal: Abnormal::default(),
+        limits: BTreeMap::new(),
+        benchmarks: Vec::new(),
+        integrated_variance: (table.integrated_variance.take())
+            .expect("common.toml states the integrated variance"),
+        discount: None,
+        scale_invariant: true,
+        proxy: None,
+        reference: None,
+        search_requests: 0,
+    };
+    apply(&mut contract, table, Path::new(""))?;
+    Ok(Blueprint {
+        name: String::new(),
+        contract,
+        method: Method::default(),
+    })
+}
+
+fn apply(contract: &mut Contract, mut table: ContractTable, folder: &Path) -> Result<(), Error> {
+    if let Some(model) = table.model.filter(|model| *model != contract.model) {
+        // What was true of the parent's model says nothing of this one.
+        contract.abnormal = Abnormal::default();
+        contract.limits.clear();
+        contract.benchmarks.clear();
+        contract.proxy = None;
+        contract.reference = None;
+        contract.defaults.model.clone_from(&model);
+        contract.model = model;
+    }
+    for (name, value) in table.defaults.iter() {
+        contract.defaults.set_input(name, value);
+    }
+    contract.defaults.strikes = vec![contract.defaults.market.spot];
+    replace(&mut contract.moneyness, table.ranges.remove("moneyness"));
+    contract.ranges.append(&mut table.ranges);
+    replace(&mut contract.constraints, table.constraints);
+    let tolerances = &mut contract.tolerances;
+    replace(&mut tolerances.vol, table.tolerances.vol);
+    replace(&mut tolerances.price, table.tolerances.price);
+    replace(&mut tolerances.monte_carlo, table.tolerances.monte_carlo);
+    replace(&mut contract.abnormal.when, table.abnormal.when);
+    replace(&mut contract.abnormal.sets, table.abnormal.sets);
+    replace(&mut contract.limits, table.limits);
+    replace(&mut contract.integrated_variance, table.integrated_variance);
+    replace(&mut contract.discount, table.discount.map(Some));
+    replace(&mut contract.scale_invariant, table.scale_invariant);
+    replace(&mut contract.proxy, table.proxy.map(Some));
+    replace(&mut contract.search_requests, table.search_requests);
+    for file in &table.benchmarks {
+        let cases = read_benchmarks(folder, file, &contract.model)?;
+        contract.benchmarks.extend(cases);
+    }
+    if let Some(reference) = table.reference {
+        let path = folder.join(reference.plugin);
+        let bytes = read_bytes(&path.display().to_string(), open(&path)?)?;
+        contract.reference = Some(TrustedPlugin {
+            sha256: format!("{:x}", Sha256::digest(&bytes)),
+            bytes,
+            error: reference.error,
+        });
+    }
+    Ok(())
+}
+
+fn replace<T>(inherited: &mut T, stated: Option<T>) {
+    if let Some(value) = stated {
+        *inherited = value;
+    }
+}
+
+fn open(path: &Path) -> Result<File, Error> {
+    File::open(path).map_err(|error| Error::new(path.display(), error))
+}
+
+fn read_benchmarks(folder: &Path, file: &Path, model: &str) -> Result<Vec<Case>, Error> {
+    let path = folder.join(file);
+    let place = path.display().to_string();
+    let is_built_in = file == Path::new(built_in::PUBLISHED_NAME);
+    let mut cases = if is_built_in {
+        read_cases(&place, built_in::PUBLISHED.as_bytes())?
+    } else {
+        read_cases(&place, open(&path)?)?
+    };
+    cases.retain(|case| case.model == model);
+    if cases.is_empty() {
+        return Err(Error::new(place, format!("holds no case of `{model}`")));
+    }
+    for case in &mut cases {
+        verify::benchmark_prices(case)
+            .map_err(|cause| Error::new(format!("{place}, case {}", case.id), cause))?;
+        *case = case.sorted();
+    }
+    Ok(cases)
+}

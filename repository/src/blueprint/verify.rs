@@ -1,0 +1,241 @@
+//! Refuses a contract that is incomplete, misspelt or at odds with itself.
+
+use ridge_reference_pricers::Model;
+
+use super::{Contract, Limit, Proxy};
+use crate::case::COMMON_INPUTS;
+use crate::error::suggest;
+use crate::{Case, Parameters};
+
+/// Below this share of the spot, rounding alone would fail an exact pricer.
+const LEAST_PRICE_TOLERANCE: f64 = 1e-14;
+const MAX_PARAMETERS: usize = 40;
+const SEARCH_REQUESTS: std::ops::RangeInclusive<usize> = 20..=100_000;
+
+type Verified = Result<(), String>;
+
+fn require(holds: bool, cause: impl ToString) -> Verified {
+    holds.then_some(()).ok_or_else(|| cause.to_string())
+}
+
+fn require_known(what: &str, name: &str, known: &[&str]) -> Verified {
+    let advice = suggest(name, known.iter().copied());
+    require(
+        known.contains(&name),
+        format!("{what} names the unknown input `{name}`; {advice}"),
+    )
+}
+
+pub(super) fn verify(contract: &Contract) -> Verified {
+    require(
+        !contract.model.is_empty(),
+        "names no model: give `extends`, or `model` under [contract]",
+    )?;
+    let stated = contract.defaults.parameters.iter().map(|(name, _)| name);
+    let parameters = match Model::parameter_names(&contract.model) {
+        Some(names) => names.to_vec(),
+        None => stated.collect(),
+    };
+    require(
+        parameters.len() <= MAX_PARAMETERS,
+        format!("a model has at most {MAX_PARAMETERS} parameters"),
+    )?;
+    let inputs = [&COMMON_INPUTS[..], &parameters].concat();
+    ranges(contract, &inputs)?;
+    tolerances(contract)?;
+    for condition in contract.constraints.iter().chain(&contract.abnormal.when) {
+        condition.check_names(&inputs)?;
+    }
+    for formula in contract
+        .discount
+        .iter()
+        .chain([&contract.integrated_variance])
+    {
+        formula.check_names(&inputs)?;
+    }
+    variation(contract, "the default case", &Parameters::default(), &[])?;
+    for (name, set) in &contract.abnormal.sets {
+        variation(
+            contract,
+            &format!("abnormal set `{name}`"),
+            set,
+            &parameters,
+        )?;
+    }
+    for (name, limit) in &contract.limits {
+        let what = format!("limit `{name}`");
+        variation(contract, &what, &limit.at, &parameters)?;
+        limit_model(limit, &inputs).map_err(|cause| format!("{what}: {cause}"))?;
+    }
+    for case in &contract.benchmarks {
+        benchmark_parameters(case, &parameters)?;
+    }
+    if let Some(stated) = &contract.proxy {
+        proxy(stated, &inputs)?;
+    }
+    native_reference(contract)
+}
+
+fn ranges(contract: &Contract, inputs: &[&str]) -> Verified {
+    for (name, _) in contract.defaults.parameters.iter() {
+        require_known("[contract.defaults]", name, inputs)?;
+    }
+    let with_moneyness = [inputs, &["moneyness"]].concat();
+    for name in contract.ranges.keys() {
+        require_known("[contract.ranges]", name, &with_moneyness)?;
+    }
+    for &name in inputs {
+        let missing = |table| format!("`{name}` is missing from [contract.{table}]");
+        let default = (contract.defaults.input(name)).ok_or_else(|| missing("defaults"))?;
+        let range = contract.ranges.get(name).ok_or_else(|| missing("ranges"))?;
+        require(
+            default.is_finite() && range.contains(default),
+            format!(
+                "the default {name} = {default} lies outside its range, {} to {}; \
+                 state one under [contract.defaults]",
+                range.low, range.high
+            ),
+        )?;
+    }
+    for name in ["spot", "maturity"] {
+        let cause = format!("the range of `{name}` must lie above zero");
+        require(contract.ranges[name].low > 0.0, cause)?;
+    }
+    require(
+        contract.moneyness.low > 0.0
+            && contract.moneyness.low < 1.0
+            && contract.moneyness.high > 1.0,
+        "`moneyness` is the strike over the forward: its range starts between 0 and 1 and ends above 1",
+    )
+}
+
+fn tolerances(contract: &Contract) -> Verified {
+    let tolerances = contract.tolerances;
+    let reference_error = contract
+        .reference
+        .as_ref()
+        .map_or(0.0, |plugin| plugin.error);
+    for (name, least, value) in [
+        ("tolerances.vol", 0.0, tolerances.vol),
+        ("tolerances.price", LEAST_PRICE_TOLERANCE, tolerances.price),
+        ("tolerances.monte_carlo", 0.0, tolerances.monte_carlo),
+        ("reference.error", 0.0, reference_error),
+    ] {
+        let cause = format!("`{name}` must be at least {least:?} and under 1, not {value:?}");
+        require((least..1.0).contains(&value), cause)?;
+    }
+    require(
+        SEARCH_REQUESTS.contains(&contract.search_requests),
+        format!(
+            "`search_requests` must be from {} to {}",
+            SEARCH_REQUESTS.start(),
+            SEARCH_REQUESTS.end()
+        ),
+    )
+}
+
+/// The defaults with `changes` must be a case that can be priced.
+fn variation(contract: &Contract, what: &str, changes: &Parameters, known: &[&str]) -> Verified {
+    let mut case = contract.default_case();
+    for (name, value) in changes.iter() {
+        require_known(what, name, known)?;
+        case.set_input(name, value);
+    }
+    if let Some(constraint) = contract.broken_constraint(&case) {
+        return Err(format!("{what} breaks the constraint `{constraint}`"));
+    }
+    if let Some(defect) = case.defect() {
+        return Err(format!("{what}: {defect}"));
+    }
+    if Model::parameter_names(&case.model).is_some() {
+        Model::new(&case.model, case.parameters.iter())
+            .map_err(|error| format!("{what}: {error}"))?;
+    }
+    Ok(())
+}
+
+fn limit_model(limit: &Limit, inputs: &[&str]) -> Verified {
+    let needed = Model::parameter_names(&limit.model).ok_or_else(|| {
+        let advice = suggest(&limit.model, Model::names());
+        format!("`{}` is not a built-in model; {advice}", limit.model)
+    })?;
+    let targets = [&["rate", "dividend_yield"], needed].concat();
+    for (name, formula) in &limit.inputs {
+        require_known("`inputs`", name, &targets)?;
+        formula.check_names(inputs)?;
+    }
+    needed.iter().try_for_each(|name| {
+        require(
+            inputs.contains(name) || limit.inputs.contains_key(*name),
+            format!("`{}` needs `{name}`: give it under `inputs`", limit.model),
+        )
+    })
+}
+
+fn proxy(proxy: &Proxy, inputs: &[&str]) -> Verified {
+    require(
+        !inputs.contains(&"v"),
+        "the proxy's formulas call the variance `v`, so no parameter may have that name",
+    )?;
+    proxy.variance.check_names(inputs)?;
+    let with_variance = [inputs, &["v"]].concat();
+    for formula in [&proxy.drift, &proxy.squared_diffusion, &proxy.covariance] {
+        formula.check_names(&with_variance)?;
+    }
+    require(
+        proxy.max_maturity > 0.0 && (0.0..1.0).contains(&proxy.vol_error),
+        "the proxy needs a `max_maturity` above zero and a `vol_error` from 0 to under 1",
+    )
+}
+
+/// A model with a native reference takes its prices and discounts from there, over all its ranges.
+fn native_reference(contract: &Contract) -> Verified {
+    if Model::parameter_names(&contract.model).is_none() {
+        return Ok(());
+    }
+    require(
+        contract.reference.is_none() && contract.discount.is_none(),
+        format!(
+            "`{}` has a native reference, so it takes no `reference` and no `discount`",
+            contract.model
+        ),
+    )?;
+    for (name, range) in &contract.ranges {
+        for end in [range.low, range.high] {
+            let mut case = contract.default_case();
+            case.set_input(name, end);
+            if contract.covers(&case) {
+                Model::new(&case.model, case.parameters.iter())
+                    .map_err(|error| format!("the range of `{name}` is too wide: {error}"))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn benchmark_parameters(case: &Case, parameters: &[&str]) -> Verified {
+    let what = format!("benchmark {}", case.id);
+    for (name, _) in case.parameters.iter() {
+        require_known(&what, name, parameters)?;
+    }
+    parameters.iter().try_for_each(|name| {
+        let cause = format!("{what} lacks `{name}`");
+        require(case.parameters.get(name).is_some(), cause)
+    })
+}
+
+pub(super) fn benchmark_prices(case: &Case) -> Verified {
+    if let Some(defect) = case.defect() {
+        return Err(defect);
+    }
+    for (name, prices) in [("calls", &case.calls), ("puts", &case.puts)] {
+        require(
+            prices.as_ref().map(Vec::len) == Some(case.strikes.len()),
+            format!("a benchmark needs `{name}`, one per strike"),
+        )?;
+    }
+    require(
+        case.abs_error.is_some_and(|bound| bound >= 0.0),
+        "a benchmark needs `abs_error`, a bound on its own error",
+    )
+}

@@ -1,0 +1,236 @@
+//! One pricing request, with its true prices when it is a benchmark.
+
+use std::fmt;
+
+use serde::de::{Error as _, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// Today's market. Rates are continuously compounded, per year.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Market {
+    /// The asset's price.
+    pub spot: f64,
+    /// The flat rate or, where the model has a stochastic one, today's short rate.
+    pub rate: f64,
+    /// The asset's yield.
+    pub dividend_yield: f64,
+}
+
+impl From<Market> for ridge_reference_pricers::Market {
+    fn from(market: Market) -> Self {
+        Self {
+            spot: market.spot,
+            rate: market.rate,
+            dividend_yield: market.dividend_yield,
+        }
+    }
+}
+
+/// A model's parameters. They keep their order, so that a fault that depends on it replays.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Parameters(Vec<(String, f64)>);
+
+impl Parameters {
+    /// The value of `name`.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.iter()
+            .find_map(|(key, value)| (key == name).then_some(value))
+    }
+
+    /// Changes `name` in place, or adds it at the end.
+    pub fn set(&mut self, name: &str, value: f64) {
+        match self.0.iter_mut().find(|(key, _)| key == name) {
+            Some(entry) => entry.1 = value,
+            None => self.0.push((name.to_owned(), value)),
+        }
+    }
+
+    /// Names and values, in order.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&str, f64)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), *value))
+    }
+}
+
+impl<'a> FromIterator<(&'a str, f64)> for Parameters {
+    fn from_iter<I: IntoIterator<Item = (&'a str, f64)>>(entries: I) -> Self {
+        let mut parameters = Self::default();
+        for (name, value) in entries {
+            parameters.set(name, value);
+        }
+        parameters
+    }
+}
+
+impl Serialize for Parameters {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
+
+impl<'de> Deserialize<'de> for Parameters {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Parameters {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a number for each name")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((name, value)) = map.next_entry::<String, f64>()? {
+            if self.get(&name).is_some() {
+                return Err(A::Error::custom(format!("`{name}` is given twice")));
+            }
+            self.0.push((name, value));
+        }
+        Ok(self)
+    }
+}
+
+/// European options of one maturity under one model.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Case {
+    /// A label, repeated in the answer.
+    #[serde(default)]
+    pub id: String,
+    /// The model's name, such as `heston`.
+    pub model: String,
+    /// Spot, rate and yield.
+    pub market: Market,
+    /// The model's parameters.
+    pub parameters: Parameters,
+    /// Years to expiry.
+    pub maturity: f64,
+    /// The strikes.
+    pub strikes: Vec<f64>,
+    /// 0 asks for production settings; each level above, for about twice the resolution.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub refinement: u8,
+    /// The only randomness that a simulation may use.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub seed: u64,
+    /// A benchmark's calls, one per strike.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub calls: Option<Vec<f64>>,
+    /// A benchmark's puts, one per strike.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub puts: Option<Vec<f64>>,
+    /// A bound on the benchmark's own error.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub abs_error: Option<f64>,
+    /// Whom the benchmark comes from.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub source: Option<String>,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// The inputs that every model has.
+pub(crate) const COMMON_INPUTS: [&str; 4] = ["spot", "rate", "dividend_yield", "maturity"];
+
+impl Case {
+    /// A case with no label, at refinement 0 and seed 0.
+    pub fn new(
+        model: &str,
+        market: Market,
+        parameters: Parameters,
+        maturity: f64,
+        strikes: Vec<f64>,
+    ) -> Self {
+        Self {
+            id: String::new(),
+            model: model.to_owned(),
+            market,
+            parameters,
+            maturity,
+            strikes,
+            refinement: 0,
+            seed: 0,
+            calls: None,
+            puts: None,
+            abs_error: None,
+            source: None,
+        }
+    }
+
+    /// Every scalar input under its bare key: the market, the maturity, then the parameters.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, f64)> {
+        let market = self.market;
+        let common = [
+            market.spot,
+            market.rate,
+            market.dividend_yield,
+            self.maturity,
+        ];
+        COMMON_INPUTS
+            .into_iter()
+            .zip(common)
+            .chain(self.parameters.iter())
+    }
+
+    /// The input with the bare key `name`, such as `rho`, `dividend_yield` or `maturity`.
+    pub fn input(&self, name: &str) -> Option<f64> {
+        self.inputs()
+            .find_map(|(key, value)| (key == name).then_some(value))
+    }
+
+    /// Changes one input. A name that is not the market's or the maturity is a parameter.
+    pub fn set_input(&mut self, name: &str, value: f64) {
+        match name {
+            "spot" => self.market.spot = value,
+            "rate" => self.market.rate = value,
+            "dividend_yield" => self.market.dividend_yield = value,
+            "maturity" => self.maturity = value,
+            _ => self.parameters.set(name, value),
+        }
+    }
+
+    /// Why no pricer could be asked for this case, if there is a reason.
+    pub fn defect(&self) -> Option<String> {
+        if let Some((name, value)) = self.inputs().find(|(_, value)| !value.is_finite()) {
+            return Some(format!("`{name}` must be finite, not {value}"));
+        }
+        if self.strikes.is_empty() {
+            return Some("`strikes` is empty".to_owned());
+        }
+        let strikes = self.strikes.iter().map(|&strike| ("strikes", strike));
+        [("spot", self.market.spot), ("maturity", self.maturity)]
+            .into_iter()
+            .chain(strikes)
+            .find(|(_, value)| !(value.is_finite() && *value > 0.0))
+            .map(|(name, value)| format!("`{name}` must be above zero, not {value}"))
+    }
+
+    /// The same case with only the strikes at `indices`, and their benchmark prices.
+    pub fn with_strikes_at(&self, indices: &[usize]) -> Self {
+        let pick = |values: &Vec<f64>| -> Vec<f64> {
+            indices
+                .iter()
+                .filter_map(|&index| values.get(index).copied())
+                .collect()
+        };
+        Self {
+            strikes: pick(&self.strikes),
+            calls: self.calls.as_ref().map(pick),
+            puts: self.puts.as_ref().map(pick),
+            ..self.clone()
+        }
+    }
+
+    /// The same case as a pricer must get it: each strike once, in ascending order.
+    pub fn sorted(&self) -> Self {
+        let mut order: Vec<usize> = (0..self.strikes.len()).collect();
+        order.sort_by(|&a, &b| self.strikes[a].total_cmp(&self.strikes[b]));
+        order.dedup_by_key(|index| self.strikes[*index]);
+        self.with_strikes_at(&order)
+    }
+}

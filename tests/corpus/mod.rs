@@ -1,0 +1,91 @@
+//! Wrong pricers of the kinds that people and models write, and sound ones by other methods.
+
+pub mod methods;
+mod misreadings;
+mod slips;
+
+use ridge_host::{Answer, Call, Case, Description, Failure, NativePricer, Pricer, Report, Verdict};
+
+use methods::*;
+
+/// What a report must say of the cause.
+#[derive(Clone, Copy, Debug)]
+pub enum Expected {
+    /// Exactly these inputs.
+    Cause(&'static [&'static str]),
+    NoCause,
+}
+
+pub struct Specimen {
+    pub name: String,
+    pub pricer: Box<dyn Pricer + Send>,
+    pub expected: Expected,
+}
+
+impl Specimen {
+    fn new(model: &str, name: &str, price: impl Fn(&Case) -> Result<Answer, String> + Send + Sync + 'static) -> Self {
+        Self {
+            name: format!("{model}/{name}"),
+            pricer: Box::new(NativePricer::new(model, price)),
+            expected: Expected::NoCause,
+        }
+    }
+
+    /// How `report` falls short of what it must say of this mutant, if it does.
+    pub fn misdiagnosis(&self, report: &Report) -> Option<String> {
+        let causes = report.findings.iter().flat_map(|finding| &finding.cause);
+        let mut named: Vec<&str> = causes.map(|cause| cause.input.as_str()).collect();
+        let mut wanted = match self.expected {
+            Expected::Cause(inputs) => inputs.to_vec(),
+            Expected::NoCause => Vec::new(),
+        };
+        named.sort_unstable();
+        wanted.sort_unstable();
+        let is_right = report.verdict == Verdict::Fail && named == wanted;
+        (!is_right).then(|| format!("{}: wanted the cause {wanted:?}, but got\n{report}", self.name))
+    }
+}
+
+pub fn mutants() -> Vec<Specimen> {
+    misreadings::all().into_iter().chain(slips::all()).collect()
+}
+
+pub fn sound() -> Vec<Specimen> {
+    let bates = |case: &Case| {
+        let (diffusion, jumps) = (heston_exponent(case, 1.0), jump_exponent(case));
+        Ok(quadrature(case, |s| diffusion(s) + jumps(s), f64::INFINITY))
+    };
+    let nearly_too_high = |case: &Case| {
+        let mut case = case.clone();
+        case.set_input("sigma", get(&case, "sigma") + 0.9e-5);
+        Ok(black_scholes(&case, normal_cdf))
+    };
+    vec![
+        Specimen::new("black-scholes", "closed-form", |case| Ok(black_scholes(case, normal_cdf))),
+        Specimen::new("black-scholes", "just-within-tolerance", nearly_too_high),
+        Specimen::new("merton", "poisson-series", |case| Ok(merton_series(case, 45))),
+        Specimen::new("heston", "gauss-quadrature", |case| Ok(heston(case, f64::INFINITY))),
+        Specimen::new("bates", "gauss-quadrature", bates),
+    ]
+}
+
+/// An exact pricer that remembers its last answer, and gives it again while `key` stays the same.
+pub struct Cached {
+    pub model: &'static str,
+    pub key: fn(&Case) -> String,
+}
+
+impl Pricer for Cached {
+    fn describe(&self) -> Result<Description, Failure> {
+        NativePricer::new(self.model, exact).describe()
+    }
+
+    fn price(&self, case: &Case) -> Call {
+        NativePricer::new(self.model, exact).price(case)
+    }
+
+    fn price_in_turn(&self, cases: &[Case]) -> Vec<Call> {
+        let runs = cases.chunk_by(|a, b| (self.key)(a) == (self.key)(b));
+        runs.flat_map(|run| vec![self.price(&run[0]); run.len()]).collect()
+    }
+}
