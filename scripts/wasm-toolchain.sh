@@ -107,8 +107,15 @@ build_debian_standard_library() (
         "--remap-path-prefix=$source_dir=/rust"
         "--remap-path-prefix=$(realpath "$source_dir")=/rust"
     )
-    RUSTC=$DEBIAN_RUSTC RUSTC_BOOTSTRAP=1 CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
-        cargo build --release -Zbuild-std=std,panic_abort --target "$BARE_TARGET" --target-dir target >&2
+    # The library's own dependencies come from the registry, whose folder exists only after a fetch.
+    export RUSTC=$DEBIAN_RUSTC RUSTC_BOOTSTRAP=1
+    build_std=("-Zbuild-std=std,panic_abort" --target "$BARE_TARGET")
+    cargo fetch "${build_std[@]}" >&2
+    for registry in "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*; do
+        flags+=("--remap-path-prefix=$registry=/rust/deps")
+    done
+    CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
+        cargo build --release "${build_std[@]}" --target-dir target >&2
 
     mkdir lib
     find "target/$BARE_TARGET/release" \( -name 'lib*-*.rlib' -o -name 'lib*-*.rmeta' \) \
