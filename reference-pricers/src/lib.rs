@@ -4,6 +4,9 @@
 //! its own error, and where the bound cannot be made small enough the answer is an [`Error`].
 //! The functions are pure: no I/O, no caches, and the same inputs give the same bits.
 //!
+//! The bounds of `black-scholes` and `merton` follow from their formulas. The others include an
+//! estimate, from how fast a fit or a solver converges; `docs/references.md` says which.
+//!
 //! ```
 //! use ridge_reference_pricers::{Market, Model};
 //!

@@ -44,14 +44,17 @@ impl Model {
     }
 
     /// Today's price of one unit paid at `maturity`, in years. The inputs are not validated.
+    ///
+    /// For `hhw` this is the Hull-White bond price.
     pub fn discount(&self, market: &Market, maturity: f64) -> f64 {
         self.dynamics.log_discount(market.rate, maturity).exp()
     }
 
     /// Prices a call and a put at each strike, in any order, with `maturity` in years.
     ///
-    /// For `black-scholes`, `merton`, `heston` and `bates`, [`Prices::abs_error`] is at most 1e-10
-    /// of the largest of spot and strikes.
+    /// As a share of the largest of spot and strikes, [`Prices::abs_error`] is at most 1e-10 for
+    /// `black-scholes`, `merton`, `heston` and `bates`, 1e-8 for `rough-heston`, and 1e-7 for `hhw`
+    /// and `gsvjd`.
     ///
     /// # Errors
     /// [`Error::InvalidValue`] unless all inputs are finite and the spot, the maturity and the

@@ -14,7 +14,7 @@ const COARSEST_TOLERANCE: f64 = 1e-5;
 pub struct Market {
     /// Today's price of the asset.
     pub spot: f64,
-    /// The risk-free rate.
+    /// The risk-free rate. Under `hhw`, today's short rate.
     pub rate: f64,
     /// The asset's dividend yield.
     pub dividend_yield: f64,

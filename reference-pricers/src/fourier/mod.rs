@@ -14,7 +14,7 @@ use std::f64::consts::PI;
 
 use crate::capped::{Capped, FAR_MONEYNESS};
 use panel::Panel;
-pub(crate) use transform::{Normal, Product, Sample, Transform};
+pub(crate) use transform::{Normal, Product, Sample, Transform, forcing};
 
 /// A panel budget several times what any transform without revivals needs.
 pub(crate) const SMOOTH_PANELS: usize = 256;

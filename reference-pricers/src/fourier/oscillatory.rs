@@ -11,8 +11,9 @@ use super::legendre::{ORDER, Series};
 
 /// The `|z|` at which the recurrence takes over.
 const SERIES_LIMIT: f64 = 6.0;
-/// At `SERIES_LIMIT`, the first power left out is under 1e-18.
-const POWERS: usize = 40;
+/// Blocks of four powers. With one more for each unit of `|z|`, the first power left out is under 1e-17.
+const FEWEST_BLOCKS: usize = 5;
+const POWERS: usize = 4 * (FEWEST_BLOCKS + SERIES_LIMIT as usize - 1);
 
 /// Entry `[k][n]` is the coefficient of `z^k` in `2 i^n j_n(z)`, less a factor `i` for odd `n`.
 static TAYLOR: [[f64; ORDER]; POWERS] = {
@@ -67,7 +68,8 @@ impl Oscillatory {
         let square = z * z;
         let fourth = square * square;
         let mut sums = [Complex64::ZERO; 4];
-        for block in self.taylor.as_chunks::<4>().0.iter().rev() {
+        let blocks = self.taylor.as_chunks::<4>().0;
+        for block in blocks[..FEWEST_BLOCKS + z.abs() as usize].iter().rev() {
             sums = array::from_fn(|chain| sums[chain] * fourth + block[chain]);
         }
         sums[0] + square * sums[2] + z * (sums[1] + square * sums[3])

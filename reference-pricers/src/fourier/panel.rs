@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use super::Transform;
 use super::legendre::{ORDER, RULE, Series};
 use super::oscillatory::{self, Oscillatory};
+use super::{Transform, forcing};
 
 /// How many of the last coefficients stand for those not computed. Several, so that neither parity
 /// nor a chance zero can hide them.
@@ -43,7 +43,7 @@ impl Panel {
         let mut squared_error = 0.0;
         let values = array::from_fn(|j| {
             let (u, sample) = (centre + offsets[j], samples[j]);
-            let kernel = half_width / (PI * (u * u + 0.25));
+            let kernel = half_width / (PI * forcing(u));
             let modulus = kernel * sample.log.re.exp();
             let error = if sample.log_error < 1.0 {
                 // Between 0 and 1, exp(e) - 1 is at most e + e^2.

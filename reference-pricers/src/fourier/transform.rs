@@ -5,6 +5,11 @@ use num_complex::Complex64;
 /// The rounding of a closed form, relative to the size of its terms.
 const CLOSED_FORM_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
+/// `u^2 + 1/4`, which is `s - s^2` at `s = 1/2 + iu`.
+pub(crate) fn forcing(u: f64) -> f64 {
+    u * u + 0.25
+}
+
 /// `M(u) = E[(S / F)^(1/2 + iu)]` for `u >= 0`. Its modulus is at most 1.
 pub(crate) trait Transform {
     fn sample(&self, u: f64) -> Sample;
@@ -72,6 +77,6 @@ impl Transform for Normal {
     }
 
     fn log_envelope(&self, u: f64) -> f64 {
-        -0.5 * self.variance * (u * u + 0.25)
+        -0.5 * self.variance * forcing(u)
     }
 }

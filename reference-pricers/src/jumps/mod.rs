@@ -106,7 +106,7 @@ impl JumpSum {
 
     /// The log modulus of one jump's transform.
     fn log_damping(&self, u: f64) -> f64 {
-        0.5 * (self.log_growth - self.variance * (u * u + 0.25))
+        0.5 * (self.log_growth - self.variance * fourier::forcing(u))
     }
 }
 

@@ -121,7 +121,7 @@ impl Transform for HestonTransform {
             beta.re * beta.re + self.sigma_v * self.sigma_v * self.uncorrelated_forcing(u),
             2.0 * beta.re * beta.im,
         );
-        self.solve_riccati(beta, u * u + 0.25, discriminant)
+        self.solve_riccati(beta, fourier::forcing(u), discriminant)
     }
 
     /// Given the variance's path the log price is normal. The mean of the conditional transform's

@@ -4,12 +4,21 @@
 //! the variance is too unlikely to get further. These are only estimates: each level goes further,
 //! so what they miss shows in the gap between levels.
 
-use num_complex::Complex64;
-
-use super::{Resolution, VarianceEquation};
+use super::VarianceEquation;
+use super::resolution::Resolution;
+use crate::fourier::forcing;
 use crate::models::Heston;
 
 const MAX_ELEMENTS_A_SIDE: usize = 96;
+/// The most times that the variance may turn over before expiry. Far beyond it, rounding takes over
+/// and two levels can agree on a wrong answer.
+const MAX_STIFFNESS: f64 = 1e8;
+/// An element's width times the solution's wavenumber, near today's volatility.
+const RADIANS_PER_ELEMENT: f64 = 4.0;
+/// Elements that few paths reach are wider, by up to this factor.
+const MAX_SLACK: f64 = 2.0;
+/// Widening an element `e` times raises its error about `exp(8)` times.
+const REMOTENESS_PER_SLACK: f64 = 8.0;
 /// Midpoints for the integral of the decay rate over one element.
 const DECAY_SAMPLES: usize = 3;
 
@@ -24,17 +33,23 @@ impl Mesh {
         let Heston {
             v0, kappa, theta, ..
         } = equation.heston;
+        let reversion = kappa * equation.maturity;
+        let typical = equation.typical_volatility();
+        let churn = (equation.local_sigma(typical) / typical).powi(2) * equation.maturity;
+        if reversion.max(churn) > MAX_STIFFNESS {
+            return None;
+        }
+        let feature = typical.min(equation.steepness(u, typical).sqrt().recip());
+        let origin_width = resolution.origin_share * feature;
+        let anchor = v0.sqrt().max(origin_width);
+
+        // Each return to the anchor is another chance to get far.
+        let returns = reversion * (theta / (anchor * anchor)).max(1.0);
         let layout = Layout {
             equation,
             u,
-            depth: resolution.depth,
+            depth: resolution.depth + returns.ln_1p(),
         };
-        let reversion = kappa * equation.maturity;
-        let typical = v0.max(theta * reversion / (2.0 + reversion));
-        let origin_width =
-            resolution.origin_share * typical.min(layout.steepness(typical.sqrt()).recip()).sqrt();
-
-        let anchor = v0.sqrt().max(origin_width);
         let mut edges = layout.march(anchor, Side::Below, origin_width)?;
         edges.reverse();
         edges.push(anchor);
@@ -83,13 +98,15 @@ impl Layout<'_> {
         let mut exponents = discounts.map(|discount| -discount);
         let (mut y, mut slack, mut edges) = (anchor, 1.0, Vec::new());
         while edges.len() < MAX_ELEMENTS_A_SIDE {
+            // Minus the log of that bound.
             let remoteness = exponents[0].max(exponents[1]).max(0.0);
             slack = if remoteness < self.depth {
-                (remoteness / 8.0_f64).exp().min(2.0_f64)
+                (remoteness / REMOTENESS_PER_SLACK).exp().min(MAX_SLACK)
             } else {
-                slack * 2.0_f64
+                // Nothing out here matters, but the mesh must go on to `theta`.
+                slack * MAX_SLACK
             };
-            if side == Side::Below && y <= origin_width * slack.min(2.0_f64) {
+            if side == Side::Below && y <= origin_width * slack.min(MAX_SLACK) {
                 edges.push(0.0);
                 return Some(edges);
             }
@@ -112,27 +129,19 @@ impl Layout<'_> {
         None
     }
 
+    /// One element on from `y`: no wider than the wavenumber allows, or than its distance from zero.
     fn next_edge(&self, y: f64, side: Side, slack: f64) -> f64 {
-        let ratio = 1.0 + (2.0_f64 - 1.0) * slack.min(2.0_f64);
+        let ratio = 1.0 + slack.min(MAX_SLACK);
         let step = |at: f64| {
-            let wavenumber = 2.0 * self.steepness(at) * (at + self.equation.largest_shift());
-            let width = 4.0_f64 * slack / wavenumber;
+            let wavenumber =
+                2.0 * self.equation.steepness(self.u, at) * (at + self.equation.largest_shift());
+            let width = RADIANS_PER_ELEMENT * slack / wavenumber;
             match side {
                 Side::Below => (y - width).max(y / ratio),
                 Side::Above => (y + width).min(y * ratio),
             }
         };
         step(0.5 * (y + step(y)))
-    }
-
-    /// `|d ln f / dv|`, from one implicit step of the Riccati equation with coefficients frozen at `y`.
-    fn steepness(&self, y: f64) -> f64 {
-        let Heston { kappa, rho, .. } = self.equation.heston;
-        let sigma = self.equation.local_sigma(y);
-        let forcing = self.u * self.u + 0.25;
-        let beta =
-            kappa + self.equation.maturity.recip() - Complex64::new(0.5, self.u) * rho * sigma;
-        forcing / (beta + (beta * beta + sigma * sigma * forcing).sqrt()).norm()
     }
 
     /// How fast, per unit of `ln v`, the discounted weight of the paths that pass `y` falls.
@@ -149,7 +158,7 @@ impl Layout<'_> {
         } else {
             0.0
         };
-        let killing = 0.5 * ((1.0 - rho * rho) * square + 0.25) * v - (square + 0.25) * hedged * y;
+        let killing = 0.5 * ((1.0 - rho * rho) * square + 0.25) * v - forcing(self.u) * hedged * y;
         let loss = killing.max(0.0) + discount / self.equation.maturity;
         2.0 * loss / (outwards + (outwards * outwards + 4.0 * diffusion * loss).sqrt())
     }

@@ -17,12 +17,13 @@ mod lanes;
 mod mesh;
 mod operator;
 mod radau;
+mod resolution;
 
 use std::cell::Cell;
-use std::sync::OnceLock;
 
 use num_complex::Complex64;
 
+use crate::fourier::forcing;
 use crate::hull_white::HullWhite;
 use crate::models::Heston;
 use crate::surrogate::Solver;
@@ -30,39 +31,23 @@ use evolution::Evolution;
 use mesh::Mesh;
 use operator::Element;
 use radau::RADAU;
+use resolution::Resolution;
 
-const DEGREES: [usize; 9] = [4, 6, 8, 10, 12, 14, 17, 20, 24];
-const STEPS: [usize; 9] = [2, 3, 4, 6, 8, 11, 15, 21, 30];
-/// Matrix entries times steps that one slice may spend: about a second's worth.
-const WORK_LIMIT: usize = 100_000_000;
-
-/// Every control of one level.
-struct Resolution {
-    degree: usize,
-    steps: usize,
-    /// Paths with a weight under `exp(-depth)` are neglected.
-    depth: f64,
-    /// The width of the element at zero, as a share of a typical volatility.
-    origin_share: f64,
-}
-
-impl Resolution {
-    fn new(level: usize) -> Self {
-        Self {
-            degree: DEGREES[level],
-            steps: (STEPS[level] as f64 * 1.0_f64).round() as usize,
-            depth: 8.0_f64 + 3.0_f64 * level as f64,
-            origin_share: 0.6_f64 * 0.6_f64.powi(level as i32),
-        }
-    }
-}
+/// Matrix entries times steps that one slice may spend, which is some seconds' worth.
+const WORK_LIMIT: f64 = 1e8;
+/// The `shift * sqrt((u^2 + 1/4) T)` up to which a level's own steps are short enough.
+const EASY_COUPLING: f64 = 4.0;
+/// The same for `|ln M|`, most of which is phase when `rho` is near -1 or 1.
+const EASY_TURN: f64 = 25.0;
+/// A larger `|ln M|` than this allows for is mostly decay, which needs no resolving.
+const MAX_TURN_FACTOR: f64 = 16.0;
 
 pub(crate) struct VarianceEquation {
     heston: Heston,
     power: f64,
     rates: Option<HullWhite>,
     maturity: f64,
-    work: Cell<usize>,
+    work: Cell<f64>,
 }
 
 impl VarianceEquation {
@@ -72,13 +57,31 @@ impl VarianceEquation {
             power,
             rates,
             maturity,
-            work: Cell::new(0),
+            work: Cell::new(0.0),
         }
     }
 
     /// The `sigma_v` of the square-root process that diffuses as fast at volatility `y`.
     fn local_sigma(&self, y: f64) -> f64 {
         self.heston.sigma_v * y.powf(2.0 * self.power - 1.0)
+    }
+
+    /// Roughly the root of the mean variance until expiry, and at least today's volatility.
+    fn typical_volatility(&self) -> f64 {
+        let Heston {
+            v0, kappa, theta, ..
+        } = self.heston;
+        let reversion = kappa * self.maturity;
+        v0.max(theta * reversion / (2.0 + reversion)).sqrt()
+    }
+
+    /// `|d ln f / dv|`, from one implicit step of the Riccati equation with coefficients frozen at `y`.
+    fn steepness(&self, u: f64, y: f64) -> f64 {
+        let Heston { kappa, rho, .. } = self.heston;
+        let sigma = self.local_sigma(y);
+        let forcing = forcing(u);
+        let beta = kappa + self.maturity.recip() - Complex64::new(0.5, u) * rho * sigma;
+        forcing / (beta + (beta * beta + sigma * sigma * forcing).sqrt()).norm()
     }
 
     fn rate_correlation(&self) -> f64 {
@@ -92,6 +95,28 @@ impl VarianceEquation {
 
     fn largest_shift(&self) -> f64 {
         self.shift(self.maturity).abs()
+    }
+
+    /// The level's own steps, or more where `f` turns fast or the sweeps would not converge.
+    fn step_count(&self, u: f64, resolution: &Resolution) -> usize {
+        let coupling = self.largest_shift() * (forcing(u) * self.maturity).sqrt();
+        let Heston {
+            v0, kappa, theta, ..
+        } = self.heston;
+        let turn =
+            self.steepness(u, self.typical_volatility()) * (v0 + kappa * theta * self.maturity);
+        let for_sweeps = (coupling / EASY_COUPLING).powf(2.0 / 3.0);
+        let for_turn = (turn / EASY_TURN).min(MAX_TURN_FACTOR);
+        (resolution.steps as f64 * for_sweeps.max(for_turn).max(1.0)) as usize
+    }
+
+    /// Equal steps share one factorisation. A shift rules that out, and is least smooth at expiry.
+    fn step_length(&self, step: usize, count: usize) -> f64 {
+        if self.rates.is_none() {
+            return self.maturity / count as f64;
+        }
+        let graded = |step: usize| (step as f64 / count as f64).powf(1.5);
+        self.maturity * (graded(step + 1) - graded(step))
     }
 
     /// `ln f(T, v0)`. The phase is followed along the watched node in time and then up the mesh.
@@ -121,48 +146,32 @@ impl VarianceEquation {
 }
 
 impl Solver for VarianceEquation {
-    const LEVELS: usize = DEGREES.len();
+    const LEVELS: usize = resolution::LEVELS;
 
     fn log_transform(&self, u: f64, level: usize) -> Option<Complex64> {
-        static ELEMENTS: [OnceLock<Element>; DEGREES.len()] =
-            [const { OnceLock::new() }; DEGREES.len()];
         let resolution = Resolution::new(level);
-        let element = ELEMENTS[level].get_or_init(|| Element::new(resolution.degree));
+        let (element, forcing) = (resolution.element, forcing(u));
         let mesh = Mesh::new(self, u, &resolution)?;
         let chain = element.assemble(self, u, &mesh);
-        let forcing = u * u + 0.25;
-        // The sweeps of a step converge only if the shift changes little during it.
-        let coupling = self.largest_shift() * (forcing * self.maturity).sqrt() / 4.0_f64;
-        let steps = (resolution.steps as f64 * coupling.powf(2.0 / 3.0).max(1.0)) as usize;
-        self.work.set(
-            self.work
-                .get()
-                .saturating_add(chain.entries.len().saturating_mul(steps)),
-        );
+        let steps = self.step_count(u, &resolution);
+        self.work
+            .set(self.work.get() + chain.entries.len() as f64 * steps as f64);
         if self.work.get() > WORK_LIMIT {
             return None;
         }
 
+        // `f` turns slowest at the lowest volatility outside the buffer.
         let watched = if mesh.starts_at_zero() {
             0
         } else {
-            resolution.degree
+            chain.size - 1
         };
         let mut evolution = Evolution::new(chain, element.volatilities(&mesh), forcing, watched);
         let mut time = 0.0;
-        let grade = if self.rates.is_some() {
-            1.5_f64
-        } else {
-            1.0_f64
-        };
         for step in 0..steps {
-            let length = if grade == 1.0 {
-                self.maturity / steps as f64
-            } else {
-                self.maturity * ((step + 1) as f64 / steps as f64).powf(grade) - time
-            };
+            let length = self.step_length(step, steps);
             let shifts = RADAU.times.map(|share| self.shift(time + share * length));
-            evolution.step(length, shifts, 0.01_f64 * (-resolution.depth).exp())?;
+            evolution.step(length, shifts, resolution.sweep_precision)?;
             time += length;
         }
         let bond_variance = self

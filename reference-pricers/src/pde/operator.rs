@@ -103,7 +103,7 @@ impl Element {
         let edge = element + usize::from(is_last);
         let below = self.end_weight * (mesh.edges[edge] - mesh.edges[edge - 1]);
         let above = self.end_weight * (mesh.edges[edge + 1] - mesh.edges[edge]);
-        let lean = (0.5_f64 * drift * (below + above) / diffusion.max(f64::MIN_POSITIVE)).tanh();
+        let lean = (0.5 * drift * (below + above) / diffusion.max(f64::MIN_POSITIVE)).tanh();
         let (below, above) = ((1.0 - lean) * below, (1.0 + lean) * above);
         let total = below + above;
         if is_first {

@@ -5,19 +5,25 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::interpolant::{Axis, Form, Interpolant, forcing};
+use super::interpolant::{Axis, Form, Interpolant};
 use super::ladder::{Solved, Solver};
 use super::survey::Survey;
 use crate::collocation::Basis;
+use crate::fourier::forcing;
 
 const MIN_NODES: usize = 6;
+const MAX_LOG_NODES: usize = 96;
+const MAX_PLAIN_NODES: usize = 192;
 /// Enough that the gaps between nodes are all sampled.
 const PROBES_PER_NODE: usize = 4;
 /// Multiplies the change that the last nodes made, in case convergence has slowed.
 const SAFETY: f64 = 2.0;
-/// A fit of `ln M` is given up once this many nodes in a row gain less than [`LEAST_GAIN`].
-const PATIENCE: usize = 12;
+/// A fit of `ln M` is given up once this many nodes in a row, and one more for each unit of the
+/// axis's span, gain less than [`LEAST_GAIN`].
+const PATIENCE: usize = 8;
 const LEAST_GAIN: f64 = 4.0;
+/// In tolerances. It draws nodes to the far tail, where `ln M` could otherwise stray by more than 1.
+const LEAST_URGENCY: f64 = 10.0;
 
 /// One point of the rule that integrates errors over the frequencies.
 struct Probe {
@@ -42,11 +48,11 @@ pub(super) struct Fit<'a, S> {
 
 impl<'a, S: Solver> Fit<'a, S> {
     pub fn new(solver: &'a S, survey: &Survey, form: Form, tolerance: f64) -> Self {
-        let (max_nodes, bend) = match form {
-            Form::Log => (80, survey.bend()),
-            Form::Plain => (240, survey.bend() * 2.0_f64),
+        let max_nodes = match form {
+            Form::Log => MAX_LOG_NODES,
+            Form::Plain => MAX_PLAIN_NODES,
         };
-        let axis = Axis::new(bend, survey.cutoff);
+        let axis = Axis::new(survey.bend(), survey.cutoff);
         let count = PROBES_PER_NODE * max_nodes;
         let step = FRAC_PI_2 / count as f64;
         let probe = |index: usize| {
@@ -59,7 +65,7 @@ impl<'a, S: Solver> Fit<'a, S> {
                 forcing: forcing(u),
                 weight: density * slope * step,
                 sensitivity,
-                urgency: (density * sensitivity).max(10.0_f64 * tolerance),
+                urgency: (density * sensitivity).max(LEAST_URGENCY * tolerance),
             }
         };
         Self {
@@ -75,6 +81,7 @@ impl<'a, S: Solver> Fit<'a, S> {
     /// The interpolant and its error in a capped value, half of it left to the solver.
     pub fn run(mut self) -> Option<(Interpolant, f64)> {
         let share = 0.5 * self.tolerance;
+        let patience = PATIENCE + self.axis.span as usize;
         let (mut milestone, mut reached_at) = (f64::INFINITY, MIN_NODES);
         for count in 1..=self.probes.len() / PROBES_PER_NODE {
             self.add_node(share)?;
@@ -91,7 +98,7 @@ impl<'a, S: Solver> Fit<'a, S> {
             }
             if surveyed * LEAST_GAIN < milestone {
                 (milestone, reached_at) = (surveyed, count);
-            } else if self.form == Form::Log && count >= reached_at + PATIENCE {
+            } else if self.form == Form::Log && count >= reached_at + patience {
                 return None;
             }
         }
@@ -113,8 +120,10 @@ impl<'a, S: Solver> Fit<'a, S> {
             .nodes
             .iter()
             .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let first_level = nearest.map_or(0, |node| node.level().saturating_sub(2.0_f64 as usize));
-        let allowed = 0.5_f64 * tolerance * PI * forcing(u) / self.axis.stretch(x);
+        // Start so as to end one level under the neighbour, should that be enough.
+        let first_level = nearest.map_or(0, |node| node.level().saturating_sub(2));
+        // Were every node this far off, they would use half of the tolerance. `settle` has the last word.
+        let allowed = 0.5 * tolerance * PI * forcing(u) / self.axis.stretch(x);
         let node = Solved::until(self.solver, u, first_level, |node| node.error() <= allowed)?;
         self.nodes.push(node);
         Some(())

@@ -7,11 +7,7 @@ use num_complex::Complex64;
 
 use super::ladder::Solved;
 use crate::complex::exp_m1;
-
-/// `u^2 + 1/4`, which is `s - s^2`.
-pub(super) fn forcing(u: f64) -> f64 {
-    u * u + 0.25
-}
+use crate::fourier::forcing;
 
 /// The quantity that is interpolated. Both are divided by `u^2 + 1/4`, since `M` is 1 at its roots.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +47,7 @@ impl Form {
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     bend: f64,
-    span: f64,
+    pub span: f64,
 }
 
 impl Axis {

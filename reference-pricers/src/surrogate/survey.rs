@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::interpolant::{Form, forcing};
+use super::interpolant::Form;
 use super::ladder::{Solved, Solver};
+use crate::fourier::forcing;
 
 const FIRST_FREQUENCY: f64 = 0.5;
 /// The greatest ratio of one frequency to the last.
@@ -13,6 +14,9 @@ const MAX_SOLVES: usize = 32;
 const COARSE: f64 = 0.02;
 /// How far under its limit the tail may end. Further out the solver cannot resolve `ln M`.
 const TAIL_WINDOW: f64 = 20.0;
+/// The relative departure from a normal law that counts as a bend. A bend placed too early costs a
+/// few nodes, and one placed too late costs many.
+const BEND: f64 = 0.05;
 
 pub(super) struct Survey {
     /// In increasing frequency, up to the cut-off.
@@ -73,16 +77,10 @@ impl Survey {
 
     /// Roughly the frequency up to which the transform looks like a normal law's.
     pub fn bend(&self) -> f64 {
-        let threshold = 0.05_f64;
         let first = Form::Log.value(&self.points[0]).re;
         let departure = |point: &Solved| (Form::Log.value(point) / first - 1.0).norm();
-        let bent = self
-            .points
-            .iter()
-            .find(|point| departure(point) > threshold);
-        let bend = bent.map_or(self.cutoff, |point| {
-            point.u * (threshold / departure(point)).powf(1.0_f64)
-        });
+        let bent = self.points.iter().find(|point| departure(point) > BEND);
+        let bend = bent.map_or(self.cutoff, |point| point.u * BEND / departure(point));
         bend.max(FIRST_FREQUENCY)
     }
 }

@@ -11,6 +11,7 @@ use std::cell::OnceCell;
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
+use crate::fourier::forcing;
 use crate::models::Heston;
 use crate::surrogate::Solver;
 use weights::{GROWTH, MAX_INTERVALS, Weights};
@@ -18,6 +19,8 @@ use weights::{GROWTH, MAX_INTERVALS, Weights};
 /// Nodes on each interval, by level.
 const NODE_COUNTS: [usize; 8] = [4, 6, 8, 10, 12, 15, 18, 22];
 const MAX_NEWTON_STEPS: usize = 24;
+/// Newton's method gains a digit with each node, down to what rounding allows.
+const FINEST_PRECISION: f64 = 1e-13;
 /// Newton's method keeps its Jacobian while each step shrinks by this factor.
 const FAST_CONTRACTION: f64 = 0.1;
 
@@ -42,7 +45,7 @@ impl FractionalRiccati {
     fn interval_count(&self, u: f64, node_count: usize) -> Option<usize> {
         let speed = self.heston.kappa + self.heston.sigma_v * (u + 0.5);
         let stiffness = (self.maturity * speed.powf(self.alpha.recip())).max(1.0);
-        let extra = 1.0_f64 * node_count as f64 / (1.0 + self.alpha);
+        let extra = node_count as f64 / (1.0 + self.alpha);
         let count = (stiffness.log(GROWTH) + extra).ceil();
         (count < MAX_INTERVALS as f64).then_some(count as usize)
     }
@@ -62,11 +65,11 @@ impl Solver for FractionalRiccati {
         let node_count = NODE_COUNTS[level];
         let weights = self.weights[level].get_or_init(|| Weights::new(self.alpha, node_count));
         let slope = Quadratic {
-            constant: -0.5 * (u * u + 0.25),
+            constant: -0.5 * forcing(u),
             linear: Complex64::new(0.5, u) * rho * sigma_v - kappa,
             square: 0.5 * sigma_v * sigma_v,
         };
-        let precision = 0.1_f64.powi(node_count as i32 + 2).max(1e-13);
+        let precision = 10f64.powi(-2 - node_count as i32).max(FINEST_PRECISION);
 
         let interval_count = self.interval_count(u, node_count)?;
         let mut length =

@@ -117,11 +117,11 @@ fn any_floats_give_sane_prices_or_an_error() {
         for _ in 0..count {
             let mut case = Case::base(model);
             let names = [case.parameter_names(), &SLICE_INPUTS].concat();
-            for _ in 0..draws.0.random_range(1..5) {
+            for _ in 0..draws.rng.random_range(1..5) {
                 let choices = [
                     draws.pick(&extremes),
                     draws.log(1e-20, 1e20),
-                    f64::from_bits(draws.0.random()),
+                    f64::from_bits(draws.rng.random()),
                 ];
                 case = case.with(draws.pick(&names), draws.pick(&choices));
             }

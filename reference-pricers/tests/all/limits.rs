@@ -3,6 +3,8 @@
 //! At a limit itself the references switch to the closed form, so each is also approached from a
 //! distance too small to move a price.
 
+use ridge_reference_pricers::Error;
+
 use crate::support::{Case, Draws, full_accuracy};
 
 const NEAR: f64 = 1e-13;
@@ -38,6 +40,21 @@ fn hhw_without_rate_volatility_is_heston() {
 #[test]
 fn gsvjd_at_power_one_half_is_bates() {
     assert_limit("gsvjd", "power", [0.5, 0.5 + NEAR], "bates");
+}
+
+/// Rounding defeats the solver on these, so it must refuse them unless it is right.
+#[test]
+fn an_absurdly_fast_variance_is_never_priced_wrongly() {
+    for (kappa, sigma_v) in [(2.0, 1e3), (2.0, 1e12), (1e6, 1e3), (1e9, 5e9)] {
+        let case = Case::base("hhw")
+            .with("rate_vol", NEAR)
+            .with("kappa", kappa)
+            .with("sigma_v", sigma_v);
+        match case.try_price(1e-7) {
+            Ok(prices) => case.assert_agree(&prices, &case.under("heston").price(1e-9)),
+            Err(error) => assert!(matches!(error, Error::BoundNotReached { .. })),
+        }
+    }
 }
 
 #[test]

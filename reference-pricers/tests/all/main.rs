@@ -6,4 +6,5 @@ mod limits;
 mod second_method;
 mod solvers;
 mod support;
+mod sweep;
 mod true_prices;

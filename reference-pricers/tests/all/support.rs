@@ -132,19 +132,34 @@ pub fn full_accuracy(model: &str) -> f64 {
 }
 
 /// Seeded draws that favour the ends of each range.
-pub struct Draws(pub Xoshiro256PlusPlus);
+pub struct Draws {
+    pub rng: Xoshiro256PlusPlus,
+    /// How far a draw may fall outside its range, in widths, before it is moved to the end.
+    overshoot: f64,
+}
 
 impl Draws {
     pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+        Self {
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            overshoot: 0.15,
+        }
+    }
+
+    /// Nine draws in ten are at an end.
+    pub fn corners(seed: u64) -> Self {
+        Self {
+            overshoot: 4.5,
+            ..Self::new(seed)
+        }
     }
 
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.0.random_range(0..choices.len())]
+        choices[self.rng.random_range(0..choices.len())]
     }
 
     pub fn linear(&mut self, low: f64, high: f64) -> f64 {
-        let share: f64 = self.0.random_range(-0.15..1.15);
+        let share: f64 = self.rng.random_range(-self.overshoot..1.0 + self.overshoot);
         (low + (high - low) * share).clamp(low, high)
     }
 
@@ -154,7 +169,7 @@ impl Draws {
 
     /// Zero one time in ten.
     pub fn log_or_zero(&mut self, low: f64, high: f64) -> f64 {
-        if self.0.random_bool(0.1) {
+        if self.rng.random_bool(0.1) {
             0.0
         } else {
             self.log(low, high)
@@ -202,7 +217,7 @@ impl Draws {
             .with("rate_vol", self.linear(0.0, 0.05))
             .with("rho_rate", self.linear(-0.6, 0.6))
             .with("power", self.linear(0.5, 1.0));
-        if self.0.random_bool(0.1) {
+        if self.rng.random_bool(0.1) {
             case = case
                 .with("kappa", 0.2)
                 .with("theta", 0.004)
