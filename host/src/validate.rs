@@ -38,8 +38,8 @@ pub struct Options {
     /// Which requests to make.
     pub profile: Profile,
     /// Whether to stop at the first failure, with no search for its cause.
- pub fail_fast: bool,
-/// The fuel for all requests together, at depth 1.
+    pub fail_fast: bool,
+    /// The fuel for all requests together, at depth 1.
     pub budget: u64,
     /// The limits on a blueprint's trusted plugin.
     pub reference_limits: Limits,
@@ -51,7 +51,8 @@ impl Default for Options {
             seed: 0,
             jobs: 0,
             depth: 1,
-            profile: Profile::Full, fail_fast: false,
+            profile: Profile::Full,
+            fail_fast: false,
             budget: 5_000_000_000_000,
             reference_limits: Limits::default(),
         }

@@ -34,7 +34,8 @@ struct Arguments {
 fn run(specimen: &Specimen, profile: Profile, seed: u64, fail_fast: bool) -> Report {
     let mut options = Options::default();
     (options.profile, options.seed, options.fail_fast) = (profile, seed, fail_fast);
-    validate(specimen.pricer.as_ref(), None, &options).expect("every specimen names a built-in model")
+    validate(specimen.pricer.as_ref(), None, &options)
+        .expect("every specimen names a built-in model")
 }
 
 fn main() -> ExitCode {
@@ -49,18 +50,37 @@ fn main() -> ExitCode {
     for mutant in &mutants {
         let fails = |profile, seed| run(mutant, profile, seed, true).verdict == Verdict::Fail;
         let paper = fails(Profile::Paper, 0);
-        let caught = seeds(arguments.seeds).filter(|&seed| fails(Profile::Full, seed)).count() as u64;
-        let reports = seeds(arguments.cause_seeds).map(|seed| run(mutant, Profile::Full, seed, false));
-        let reports = reports.inspect(|report| print!("{}", if arguments.verbose { report.to_string() } else { String::new() }));
-        let complaints: Vec<String> = reports.filter_map(|report| mutant.misdiagnosis(&report)).collect();
+        let caught = seeds(arguments.seeds)
+            .filter(|&seed| fails(Profile::Full, seed))
+            .count() as u64;
+        let reports =
+            seeds(arguments.cause_seeds).map(|seed| run(mutant, Profile::Full, seed, false));
+        let reports = reports.inspect(|report| {
+            print!(
+                "{}",
+                if arguments.verbose {
+                    report.to_string()
+                } else {
+                    String::new()
+                }
+            )
+        });
+        let complaints: Vec<String> = reports
+            .filter_map(|report| mutant.misdiagnosis(&report))
+            .collect();
         let cause = match mutant.expected {
             _ if !complaints.is_empty() => "WRONG".to_owned(),
             Expected::Cause(inputs) => inputs.join(", "),
             Expected::NoCause => "none".to_owned(),
         };
         let by = if paper { "caught" } else { "missed" };
-        println!("{:<48} paper {by}   full {caught}/{}   cause {cause}", mutant.name, arguments.seeds);
-        complaints.iter().for_each(|complaint| println!("{complaint}"));
+        println!(
+            "{:<48} paper {by}   full {caught}/{}   cause {cause}",
+            mutant.name, arguments.seeds
+        );
+        complaints
+            .iter()
+            .for_each(|complaint| println!("{complaint}"));
         by_paper += usize::from(paper);
         by_all_seeds += usize::from(caught == arguments.seeds);
         diagnosed += usize::from(complaints.is_empty());
@@ -68,11 +88,21 @@ fn main() -> ExitCode {
     for pricer in &sound {
         let passes = |&seed: &u64| run(pricer, Profile::Full, seed, true).verdict == Verdict::Pass;
         let count = seeds(arguments.sound_seeds).filter(passes).count() as u64;
-        println!("{:<48} sound, passed {count}/{}", pricer.name, arguments.sound_seeds);
+        println!(
+            "{:<48} sound, passed {count}/{}",
+            pricer.name, arguments.sound_seeds
+        );
         passed += usize::from(count == arguments.sound_seeds);
     }
     let total = mutants.len();
-    println!("\nOf {total} mutants, the paper's protocol caught {by_paper}, and the full one {by_all_seeds} on every seed.");
-    println!("{diagnosed} got the right cause, or rightly none. {passed} of {} sound pricers passed on every seed.", sound.len());
-    ExitCode::from(u8::from((by_all_seeds, diagnosed, passed) != (total, total, sound.len())))
+    println!(
+        "\nOf {total} mutants, the paper's protocol caught {by_paper}, and the full one {by_all_seeds} on every seed."
+    );
+    println!(
+        "{diagnosed} got the right cause, or rightly none. {passed} of {} sound pricers passed on every seed.",
+        sound.len()
+    );
+    ExitCode::from(u8::from(
+        (by_all_seeds, diagnosed, passed) != (total, total, sound.len()),
+    ))
 }

@@ -23,7 +23,11 @@ pub struct Specimen {
 }
 
 impl Specimen {
-    fn new(model: &str, name: &str, price: impl Fn(&Case) -> Result<Answer, String> + Send + Sync + 'static) -> Self {
+    fn new(
+        model: &str,
+        name: &str,
+        price: impl Fn(&Case) -> Result<Answer, String> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             name: format!("{model}/{name}"),
             pricer: Box::new(NativePricer::new(model, price)),
@@ -42,7 +46,12 @@ impl Specimen {
         named.sort_unstable();
         wanted.sort_unstable();
         let is_right = report.verdict == Verdict::Fail && named == wanted;
-        (!is_right).then(|| format!("{}: wanted the cause {wanted:?}, but got\n{report}", self.name))
+        (!is_right).then(|| {
+            format!(
+                "{}: wanted the cause {wanted:?}, but got\n{report}",
+                self.name
+            )
+        })
     }
 }
 
@@ -61,10 +70,16 @@ pub fn sound() -> Vec<Specimen> {
         Ok(black_scholes(&case, normal_cdf))
     };
     vec![
-        Specimen::new("black-scholes", "closed-form", |case| Ok(black_scholes(case, normal_cdf))),
+        Specimen::new("black-scholes", "closed-form", |case| {
+            Ok(black_scholes(case, normal_cdf))
+        }),
         Specimen::new("black-scholes", "just-within-tolerance", nearly_too_high),
-        Specimen::new("merton", "poisson-series", |case| Ok(merton_series(case, 45))),
-        Specimen::new("heston", "gauss-quadrature", |case| Ok(heston(case, f64::INFINITY))),
+        Specimen::new("merton", "poisson-series", |case| {
+            Ok(merton_series(case, 45))
+        }),
+        Specimen::new("heston", "gauss-quadrature", |case| {
+            Ok(heston(case, f64::INFINITY))
+        }),
         Specimen::new("bates", "gauss-quadrature", bates),
     ]
 }
@@ -86,6 +101,7 @@ impl Pricer for Cached {
 
     fn price_in_turn(&self, cases: &[Case]) -> Vec<Call> {
         let runs = cases.chunk_by(|a, b| (self.key)(a) == (self.key)(b));
-        runs.flat_map(|run| vec![self.price(&run[0]); run.len()]).collect()
+        runs.flat_map(|run| vec![self.price(&run[0]); run.len()])
+            .collect()
     }
 }

@@ -35,9 +35,9 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, default_value_t = ProfileName::Full)]
     profile: ProfileName,
     /// Stop at the first failure, with no search for its cause
-#[arg(long)]
-fail_fast: bool,
-#[command(flatten)]
+    #[arg(long)]
+    fail_fast: bool,
+    #[command(flatten)]
     limits: limits::Flags,
     /// The fuel for a whole validation
     #[arg(long, value_name = "N", value_parser = limits::amount, default_value_t = Options::default().budget)]
@@ -107,7 +107,8 @@ fn judge(
             ProfileName::Full => Profile::Full,
             ProfileName::Paper => Profile::Paper,
         },
-        fail_fast: arguments.fail_fast, budget: arguments.budget,
+        fail_fast: arguments.fail_fast,
+        budget: arguments.budget,
         ..Options::default()
     };
     let started = Instant::now();

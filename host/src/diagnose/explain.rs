@@ -4,7 +4,7 @@ use ridge_repository::Contract;
 
 use super::{Category, observe};
 use crate::Cause;
-use crate::measure::checks::{Family, invariance};
+use crate::measure::checks::{Family, invariance, simulation};
 use crate::measure::investigate::cause::Reading;
 use crate::measure::investigate::cause::pattern::Pattern;
 use crate::measure::investigate::controls::Controls;
@@ -30,7 +30,7 @@ pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
         category: match check.family {
             _ if is_bug => Category::Bug,
             Family::Accuracy if check.code == invariance::REFINEMENT.code => Category::MethodHyper,
-Family::Accuracy => Category::Bug,
+            Family::Accuracy => Category::Bug,
             _ => Category::Consistency,
         },
         observation: None,
@@ -42,6 +42,13 @@ Family::Accuracy => Category::Bug,
         Explanation::None if check.family == Family::Validity => {}
         Explanation::None => reasons.lines.push(check.rule.to_owned()),
         Explanation::Misread(reading) => reasons.misread(reading),
+        Explanation::Consequence => {
+            reasons
+                .lines
+                .push("It follows from the cause of the wrong prices.".to_owned());
+            reasons.suggestion =
+                "Mend the wrong prices first; this should go with them.".to_owned();
+        }
         Explanation::Numerical {
             convergence,
             controls,
@@ -126,9 +133,16 @@ impl Reasons {
             ratios.len() - 1
         );
         self.lines.push(match convergence.trend {
+            Trend::Shrinks { order: 8.0.., .. } => {
+                format!("The error shrinks very fast: {by_level}.")
+            }
+            Trend::Ignored if is_plain => "The error is the same at every refinement.".to_owned(),
             Trend::Shrinks { order, .. } => {
                 format!("The error shrinks with order {}: {by_level}.", size(order))
             }
+            Trend::Stays if convergence.ratios[1] < convergence.ratios[0] / 2.0 => format!(
+                "More resolution removes part of the error, and the rest stays: {by_level}."
+            ),
             Trend::Stays => format!("The error stays as the resolution rises: {by_level}."),
             Trend::Ignored => {
                 "The pricer ignores `refinement`, so coarse controls cannot be ruled out."
@@ -145,7 +159,7 @@ impl Reasons {
                 (Category::MethodHyper, format!("Choose the controls from the inputs, or refine until the result settles: {amount}."))
             }
             _ if is_plain => (Category::Bug, format!("It is wrong near the money at easy inputs. {}", self.suggestion)),
-            Trend::Ignored if !controls.fixed.is_empty() && controls.uncovered.is_none() => (
+            _ if convergence.wants_resolution(controls) => (
 Category::MethodHyper,
 "Widen the range and raise the resolution until the result settles, and honour `refinement`, so that the next report can say by how much.".to_owned(),
 ),
@@ -166,7 +180,7 @@ _ => (Category::MethodAlgo,
             ));
             self.suggestion = format!(
                 "Draw every random number from the request's `seed`, so that the noise can be measured. {}",
-                crate::measure::checks::simulation::NOISE.remedy
+                simulation::NOISE.remedy
             );
         }
     }

@@ -5,6 +5,7 @@ mod notes;
 mod observe;
 pub(crate) mod score;
 
+use std::collections::HashSet;
 use std::fmt;
 
 use ridge_repository::{Case, Contract};
@@ -12,7 +13,7 @@ use serde::Serialize;
 
 use crate::measure::Measurement;
 use crate::measure::checks::{Block, Check, MAX_RATIO, validity};
-use crate::measure::investigate::Fault;
+use crate::measure::investigate::{Explanation, Fault};
 use crate::measure::survey::{Ending, Survey};
 use crate::{Cause, Failure, plain};
 pub(crate) use notes::leaves_doubt;
@@ -83,6 +84,9 @@ pub struct Finding {
     pub(crate) block: Block,
     /// The largest residual that it stands for, in tolerances.
     pub(crate) ratio: f64,
+    /// Whether it only follows from another finding.
+    #[serde(skip)]
+    pub(crate) is_consequence: bool,
     /// The message, a statement at a time.
     #[serde(skip)]
     pub(crate) lines: Vec<String>,
@@ -102,6 +106,7 @@ impl Finding {
             also: Vec::new(),
             block: Block::Benchmark,
             ratio: 0.0,
+            is_consequence: false,
             lines,
         }
     }
@@ -134,10 +139,15 @@ pub(crate) fn wrong_model(named: &str, wanted: &str) -> Finding {
 /// What must change comes first, then what is only reported.
 pub(crate) fn findings(contract: &Contract, measurement: &Measurement) -> Vec<Finding> {
     let survey = &measurement.survey;
-    let faults = measurement
-        .faults
-        .iter()
-        .map(|fault| of_fault(contract, survey, fault));
+    let mut seen = HashSet::new();
+    let faults = measurement.faults.iter().map(|fault| {
+        of_fault(
+            contract,
+            survey,
+            fault,
+            seen.insert(fault.witness.residual.check.code),
+        )
+    });
     let notes = notes::notes(contract, survey, &measurement.evidence);
     faults.chain(too_costly(survey)).chain(notes).collect()
 }
@@ -153,7 +163,12 @@ fn too_costly(survey: &Survey) -> Option<Finding> {
     })
 }
 
-fn of_fault(contract: &Contract, survey: &Survey, fault: &Fault) -> Finding {
+fn of_fault(
+    contract: &Contract,
+    survey: &Survey,
+    fault: &Fault,
+    is_first_of_its_check: bool,
+) -> Finding {
     let (witness, extent) = (&fault.witness, &fault.extent);
     let check = witness.residual.check;
     let reasons = explain::explain(contract, fault);
@@ -163,7 +178,9 @@ fn of_fault(contract: &Contract, survey: &Survey, fault: &Fault) -> Finding {
             .unwrap_or_else(|| observe::witness(contract, witness)),
     ];
     lines.extend(reasons.lines);
-    lines.extend(observe::extent(fault, survey.trials.len()));
+    if is_first_of_its_check {
+        lines.extend(observe::extent(fault, survey.trials.len()));
+    }
     let labelled = |case: &Case, id: &str| {
         let mut case = case.clone();
         if case.calls.is_none() {
@@ -187,6 +204,7 @@ fn of_fault(contract: &Contract, survey: &Survey, fault: &Fault) -> Finding {
         also: others.map(|other| other.code.to_owned()).collect(),
         block: check.family.block(),
         ratio: extent.worst_ratio,
+        is_consequence: matches!(fault.explanation, Explanation::Consequence),
         ..Finding::new(check.code, reasons.category, lines, &reasons.suggestion)
     }
 }

@@ -72,7 +72,10 @@ fn tolerated(
         .max_by(|a, b| a.1.ratio().total_cmp(&b.1.ratio()))?;
     let witness = Witness::new(trial, residual);
     let lines = vec![
-        format!("{} missed the tolerance {place}.", count(found.len(), "case")),
+        format!(
+            "{} missed the tolerance {place}.",
+            count(found.len(), "case")
+        ),
         observe::witness(contract, &witness),
     ];
     Some(Finding {
@@ -116,4 +119,3 @@ fn no_truth(survey: &Survey, evidence: &Evidence) -> Option<Finding> {
         Finding::new(NO_TRUTH, Category::Expected, lines, suggestion)
     })
 }
-

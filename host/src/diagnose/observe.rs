@@ -119,17 +119,22 @@ pub(super) fn extent(fault: &Fault, trials: usize) -> Vec<String> {
 }
 
 fn region(region: &Region) -> String {
-    let Region::Beyond {
-        input,
-        threshold,
-        is_above,
-        shares,
-    } = region
-    else {
-        return "in the wings".to_owned();
-    };
-    let (side, threshold) = (if *is_above { "above" } else { "under" }, size(*threshold));
-    let place = match (input.as_str(), is_above) {
+    match region {
+        Region::Wings => "in the wings".to_owned(),
+        Region::Only(side) => format!("in the {side}s alone"),
+        Region::Nonzero(input) => format!("where {} is not zero", plain::line(input, 60)),
+        Region::Beyond {
+            input,
+            threshold,
+            is_above,
+            shares,
+        } => beyond(input, *threshold, *is_above, *shares),
+    }
+}
+
+fn beyond(input: &str, threshold: f64, is_above: bool, shares: [f64; 2]) -> String {
+    let (side, threshold) = (if is_above { "above" } else { "under" }, size(threshold));
+    let place = match (input, is_above) {
         ("maturity", true) => format!("at long maturities, above {threshold}"),
         ("maturity", false) => format!("at short maturities, under {threshold}"),
         (FELLER_RATIO, _) => format!("where {FELLER_RATIO} is {side} {threshold}"),

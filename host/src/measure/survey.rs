@@ -37,7 +37,7 @@ pub(crate) struct Survey {
     pub budget: u64,
     pub noise: Option<Noise>,
     pub fail_fast: bool,
-fuel_at_first_failure: Option<u64>,
+    fuel_at_first_failure: Option<u64>,
 }
 
 impl Survey {
@@ -47,7 +47,8 @@ impl Survey {
             ending: Ending::Complete,
             fuel: 0,
             budget: options.budget.saturating_mul(options.depth.max(1) as u64),
-            noise: None, fail_fast: options.fail_fast,
+            noise: None,
+            fail_fast: options.fail_fast,
             fuel_at_first_failure: None,
         };
         // The first request runs alone, so that a pricer that always hangs is waited for once.
@@ -129,7 +130,9 @@ impl Survey {
         }
         self.ending = match self.fuel_at_first_failure {
             _ if trial.fails(Family::Validity) => Ending::FailedCall,
-            Some(before) if self.fail_fast || self.fuel - before > FUEL_AFTER_FAILURE => Ending::AlreadyFailed,
+            Some(before) if self.fail_fast || self.fuel - before > FUEL_AFTER_FAILURE => {
+                Ending::AlreadyFailed
+            }
             None if self.fuel > self.budget => Ending::OverBudget,
             _ => Ending::Complete,
         };

@@ -159,7 +159,7 @@ impl Oracle<'_> {
     fn native(&self, source: Source, case: &Case) -> Result<Truth, String> {
         let explain = |error: Error| format!("{} gave no price: {error}", source.name());
         let model = Model::new(&case.model, case.parameters.iter()).map_err(explain)?;
-        let mut accuracy = ACCURACY_SHARE * self.contract.tolerances.price;
+        let (mut accuracy, mut easing) = (ACCURACY_SHARE * self.contract.tolerances.price, 2.0);
         loop {
             match model.price_within(&case.market.into(), case.maturity, &case.strikes, accuracy) {
                 Ok(prices) => {
@@ -171,7 +171,7 @@ impl Oracle<'_> {
                     ));
                 }
                 Err(Error::BoundNotReached { .. }) if accuracy < COARSEST_ACCURACY => {
-                    accuracy *= 30.0;
+                    accuracy = (accuracy * easing).min(COARSEST_ACCURACY); easing *= 4.0;
                 }
                 Err(error) => return Err(explain(error)),
             }

@@ -40,8 +40,8 @@ impl Scope {
             }
             Profile::Full if has_reference => "",
             Profile::Full => {
-                "the level of prices anywhere else. No reference covers this model, so there they were checked \
-                 only for arbitrage, invariances and agreement under refinement. Nor "
+                "the level of prices anywhere else, since no reference covers this model (there they were \
+                 checked only for arbitrage, invariances and agreement under refinement); "
             }
         };
         Self {
@@ -77,7 +77,7 @@ fn name(stage: Stage) -> &'static str {
         Stage::Corners => "at corners",
         Stage::Design => "of the paper's design",
         Stage::Benchmarks => "from benchmarks",
-        Stage::Limits => "at limits",
+        Stage::Limits => "for limits",
         Stage::Proxy => "for the proxy",
         Stage::Invariances => "for invariances",
         Stage::Extremes => "at paired extremes",

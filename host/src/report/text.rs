@@ -27,12 +27,13 @@ impl Report {
                 self.block(Block::Benchmark)
             ),
         ]);
-        let mut in_full = 0;
+        let (mut in_full, mut follows_details) = (0, true);
         for (number, finding) in (1..).zip(&self.findings) {
             let heading = format!("{number}. [{}] {}", finding.category, finding.code);
             let matters = finding.is_actionable() || self.verdict == Verdict::Inconclusive;
-            if matters && in_full < FINDINGS_IN_FULL {
+            if matters && !finding.is_consequence && in_full < FINDINGS_IN_FULL {
                 in_full += 1;
+                follows_details = true;
                 lines.extend([String::new(), heading]);
                 lines.extend(
                     details(finding, invocation)
@@ -40,10 +41,13 @@ impl Report {
                         .map(|line| format!("   {line}")),
                 );
             } else {
-                if number == in_full + 1 {
+                if std::mem::take(&mut follows_details) {
                     lines.push(String::new());
                 }
-                lines.push(format!("{heading}: {}", finding.lines[0]));
+                lines.push(format!(
+                    "{heading}: {}",
+                    finding.lines[usize::from(finding.is_consequence)]
+                ));
             }
         }
         if self.verdict != Verdict::Fail {
@@ -93,13 +97,17 @@ impl Report {
         };
         if block == Block::Validity {
             return format!(
-                "{status}  {}, {} fuel", plain::count(evidence.request_count, "request"),
+                "{status}  {}, {} fuel",
+                plain::count(evidence.request_count, "request"),
                 size(evidence.fuel as f64)
             );
         }
         // A benchmark's residual is mostly its own rounding, so the best source speaks for Block III.
-let telling = checks().enumerate().filter(|(rank, check)| block != Block::Benchmark || *rank == 0 || check.failed > 0);
-let Some((_, worst)) = telling.max_by(|a, b| a.1.worst.ratio.total_cmp(&b.1.worst.ratio)) else {
+        let telling = checks()
+            .enumerate()
+            .filter(|(rank, check)| block != Block::Benchmark || *rank == 0 || check.failed > 0);
+        let Some((_, worst)) = telling.max_by(|a, b| a.1.worst.ratio.total_cmp(&b.1.worst.ratio))
+        else {
             return "not measured".to_owned();
         };
         let mut line = format!(
@@ -108,7 +116,7 @@ let Some((_, worst)) = telling.max_by(|a, b| a.1.worst.ratio.total_cmp(&b.1.wors
         );
         match (block, evidence.arbitrage_distance, &evidence.level) {
             (Block::Admissibility, Some(distance), _) => {
-                line += &format!("; {} of the spot from no arbitrage", size(distance))
+                line += &format!("; distance to arbitrage-free prices {} of the spot", size(distance))
             }
             (Block::Benchmark, _, Some(level)) => line += &format!("; {}", grade(level)),
             _ => {}

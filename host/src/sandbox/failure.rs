@@ -57,8 +57,8 @@ fn classify(error: &wasmtime::Error, limits: &Limits) -> (FailureKind, String) {
 
 /// The innermost named function that is not part of Rust's own library.
 fn innermost_function(error: &wasmtime::Error) -> Option<String> {
-    const RUNTIME: [&str; 8] = ["sbrk",
-        "std", "core", "alloc", "dlmalloc", "__rust", "rust_", "abort",
+    const RUNTIME: [&str; 8] = [
+        "sbrk", "std", "core", "alloc", "dlmalloc", "__rust", "rust_", "abort",
     ];
     let frames = error.downcast_ref::<WasmBacktrace>()?.frames().iter();
     frames

@@ -11,6 +11,12 @@ pub(super) const BLUEPRINTS: &[(&str, &str)] = &[
     ("merton", include_str!("../../blueprints/merton.toml")),
     ("heston", include_str!("../../blueprints/heston.toml")),
     ("bates", include_str!("../../blueprints/bates.toml")),
+    (
+        "rough-heston",
+        include_str!("../../blueprints/rough-heston.toml"),
+    ),
+    ("hhw", include_str!("../../blueprints/hhw.toml")),
+    ("gsvjd", include_str!("../../blueprints/gsvjd.toml")),
 ];
 
 /// The name under which a blueprint asks for [`PUBLISHED`].

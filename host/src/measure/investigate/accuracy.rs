@@ -1,6 +1,6 @@
 //! Why prices are wrong: a misread input, too little resolution, or something that stays.
 
-use std::mem::discriminant;
+use std::collections::HashSet;
 
 use ridge_repository::Case;
 
@@ -21,6 +21,7 @@ use crate::measure::trial::Trial;
 const GROSS_RATIO: f64 = 3000.0;
 const CLEAR_RATIO: f64 = 10.0;
 const COMMON_SHARE: f64 = 0.4;
+const LONG_ENOUGH: f64 = 0.5;
 const NEAR_THE_MONEY: f64 = 1.5;
 
 /// One explanation if there is a bug; else one for each way in which the error behaves.
@@ -53,21 +54,39 @@ pub(super) fn explain(
         .iter()
         .filter(|(trial, _)| is_easy(&trial.probe.case));
     let is_common = is_common(&survey.trials);
-let plain = worst_near_the_money(lab, easy).filter(|witness| is_common || witness.residual.ratio() > GROSS_RATIO);
+    // A pricer that states a fixed resolution or range can be grossly wrong with no bug.
+    let is_gross = |witness: &Witness| {
+        let controls = Controls::read(&survey.trials, witness);
+        witness.residual.ratio() > GROSS_RATIO
+            && controls.fixed.is_empty()
+            && controls.uncovered.is_none()
+    };
+    let plain = worst_near_the_money(lab, easy).filter(|witness| is_common || is_gross(witness));
     if let Some(bug @ (_, Explanation::Numerical { is_plain: true, .. })) =
         plain.map(|witness| numerical(witness, true))
     {
         return vec![bug];
     }
-    let witnesses = [Some(worst), worst_near_the_money(lab, failed.iter())]
+    let mut by_severity = failed.to_vec();
+    by_severity.sort_by(|a, b| a.1.severity().total_cmp(&b.1.severity()));
+    let (trial, residual) = by_severity[by_severity.len() / 2];
+    let witnesses = [
+        Some(worst),
+        worst_near_the_money(lab, failed.iter()),
+        Some(Witness::new(trial, residual)),
+    ];
+    let explained = witnesses
         .into_iter()
-        .flatten();
-    let mut explained: Vec<_> = witnesses.map(|witness| numerical(witness, false)).collect();
-    explained.dedup_by_key(|(_, explanation)| match explanation {
-        Explanation::Numerical { convergence, controls, .. } => Some((discriminant(&convergence.trend), controls.uncovered.is_some())),
-        _ => None,
-    });
+        .flatten()
+        .map(|witness| numerical(witness, false));
+    let mut seen = HashSet::new();
     explained
+        .filter(|(_, explanation)| seen.insert(wants_resolution(explanation)))
+        .collect()
+}
+
+fn wants_resolution(explanation: &Explanation) -> bool {
+    matches!(explanation, Explanation::Numerical { convergence, controls, .. } if convergence.wants_resolution(controls))
 }
 
 /// Unround inputs that all differ tell causes apart best, so a random request is tried first.
@@ -89,8 +108,9 @@ fn misreading(
     };
     let mut generic: Vec<&Failed> = failed.iter().filter(is_generic).collect();
     generic.sort_by(|a, b| b.1.ratio().total_cmp(&a.1.ratio()));
-    // The very largest error may lie where the misread value breaks the pricer in other ways too.
-    let typical = [generic.len() / 8, 0].map(|rank| generic.get(rank));
+    // At short maturities some inputs hardly act, so a second misread one would go unseen.
+    let is_long = |failed: &&&Failed| failed.0.probe.case.maturity >= LONG_ENOUGH;
+    let typical = [generic.iter().find(is_long), generic.get(generic.len() / 8)];
     let typical = typical
         .into_iter()
         .flatten()
@@ -113,10 +133,13 @@ fn misreading(
 }
 
 fn is_common(trials: &[Trial]) -> bool {
-let easy = trials.iter().filter(|trial| is_easy(&trial.probe.case));
-let ratios: Vec<f64> = easy.filter_map(error_near_the_money).map(|(_, ratio)| ratio).collect();
-let clear = ratios.iter().filter(|&&ratio| ratio > CLEAR_RATIO).count();
-clear as f64 >= COMMON_SHARE * ratios.len() as f64
+    let easy = trials.iter().filter(|trial| is_easy(&trial.probe.case));
+    let ratios: Vec<f64> = easy
+        .filter_map(error_near_the_money)
+        .map(|(_, ratio)| ratio)
+        .collect();
+    let clear = ratios.iter().filter(|&&ratio| ratio > CLEAR_RATIO).count();
+    clear as f64 >= COMMON_SHARE * ratios.len() as f64
 }
 
 fn is_easy(case: &Case) -> bool {

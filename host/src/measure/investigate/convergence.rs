@@ -1,8 +1,10 @@
 //! How an error answers to `refinement`.
 
+use super::controls::Controls;
 use super::{INQUIRY_FUEL, Witness};
 use crate::measure::lab::Lab;
 use crate::measure::probe::Probe;
+use crate::measure::slice::Slice;
 
 const LEVELS: u8 = 5;
 
@@ -28,9 +30,18 @@ pub(crate) struct Convergence {
 }
 
 impl Convergence {
+    /// Whether finer controls are the remedy. Where a pricer ignores `refinement`, its own word must do.
+    pub(crate) fn wants_resolution(&self, controls: &Controls) -> bool {
+        match self.trend {
+            Trend::Shrinks { .. } => true,
+            Trend::Ignored => !controls.fixed.is_empty() && controls.uncovered.is_none(),
+            Trend::Stays | Trend::Unknown => false,
+        }
+    }
+
     pub(super) fn measure(lab: &Lab, witness: &Witness) -> Self {
         let original = witness.request();
-        let prices_of = |outcome: &Result<crate::measure::slice::Slice, _>| {
+        let prices_of = |outcome: &Result<Slice, _>| {
             outcome
                 .as_ref()
                 .ok()

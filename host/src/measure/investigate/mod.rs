@@ -45,6 +45,8 @@ pub(crate) enum Explanation {
     None,
     /// The prices are those of other inputs.
     Misread(Reading),
+    /// The misreading that another fault names explains this one too.
+    Consequence,
     Numerical {
         convergence: Convergence,
         controls: Controls,
@@ -76,7 +78,9 @@ type Failed<'a> = (&'a Trial, &'a Residual);
 /// One fault for each family of checks that failed; at most a few for accuracy.
 pub(super) fn faults(lab: &Lab, survey: &Survey, seed: u64) -> Vec<Fault> {
     // After a call that ran up to a limit, any further request might take as long.
-    let may_ask = !survey.fail_fast && !(survey.trials.iter()).any(|trial| trial.met_a_limit() && trial.fails(Family::Validity));
+    let may_ask = !survey.fail_fast
+        && !(survey.trials.iter())
+            .any(|trial| trial.met_a_limit() && trial.fails(Family::Validity));
     let study = (survey.noise.as_ref())
         .filter(|_| may_ask)
         .and_then(|_| simulation::study(lab, survey, seed));
@@ -100,7 +104,17 @@ pub(super) fn faults(lab: &Lab, survey: &Survey, seed: u64) -> Vec<Fault> {
                 } else {
                     witness
                 };
-                vec![(witness, Explanation::None)]
+                let is_consequence = family != Family::State
+                    && witness.residual.check.code != invariance::ORDER.code
+                    && follows_from(lab, &faults, &witness);
+                vec![(
+                    witness,
+                    if is_consequence {
+                        Explanation::Consequence
+                    } else {
+                        Explanation::None
+                    },
+                )]
             };
             faults.extend(explained.into_iter().map(|(witness, explanation)| Fault {
                 witness,
@@ -109,13 +123,23 @@ pub(super) fn faults(lab: &Lab, survey: &Survey, seed: u64) -> Vec<Fault> {
             }));
         }
     }
-        merge_twins(faults)
+    merge_twins(faults)
+}
+
+fn follows_from(lab: &Lab, faults: &[Fault], witness: &Witness) -> bool {
+    faults.iter().any(|fault| match &fault.explanation {
+        Explanation::Misread(reading) => {
+            reading.restated_at(lab, &witness.request().case).is_some()
+        }
+        _ => false,
+    })
 }
 
 /// Parity and arbitrage that break on the very same request are one fault.
 fn merge_twins(mut faults: Vec<Fault>) -> Vec<Fault> {
     faults.dedup_by(|later, earlier| {
-        let [later_case, earlier_case] = [&later, &earlier].map(|fault| &fault.witness.request().case);
+        let [later_case, earlier_case] =
+            [&later, &earlier].map(|fault| &fault.witness.request().case);
         let is_twin = earlier.witness.residual.check.family == Family::Parity
             && later_case.inputs().eq(earlier_case.inputs())
             && later_case.strikes == earlier_case.strikes;

@@ -1,6 +1,6 @@
 //! Where in the contract a fault lives, from the random requests that failed and those that did not.
 
-use crate::measure::checks::{Family, accuracy};
+use crate::measure::checks::{Family, Side, accuracy};
 use crate::measure::probe::Stage;
 use crate::measure::terms::feller_ratio;
 use crate::measure::trial::Trial;
@@ -8,12 +8,18 @@ use crate::measure::trial::Trial;
 pub(crate) const FELLER_RATIO: &str = "the Feller ratio";
 /// A likelihood ratio that chance all but never reaches, over every threshold of every input.
 const SIGNIFICANT: f64 = 25.0;
+/// The wings start this many deviations from the forward, or at this log-moneyness if that is nearer.
 const WINGS: f64 = 2.0;
+const WINGS_AT_MOST: f64 = 0.3;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Region {
-    /// Most failures have no wrong price within two deviations of the forward.
+    /// Most failures have no wrong price near the forward.
     Wings,
+    /// The other side is right throughout.
+    Only(Side),
+    /// The fault vanishes where this input is zero.
+    Nonzero(String),
     Beyond {
         input: String,
         threshold: f64,
@@ -46,8 +52,11 @@ pub(super) fn locate(trials: &[Trial], family: Family) -> Vec<Region> {
         .take(2)
         .filter(|split| split.0 >= strongest / 2.0);
     let wings = (family == Family::Accuracy && lives_in_the_wings(&drawn)).then_some(Region::Wings);
-    wings
-        .into_iter()
+    let side = (family == Family::Accuracy)
+        .then(|| only_side(&drawn))
+        .flatten();
+    side.into_iter()
+        .chain(wings)
         .chain(telling.map(|(_, region)| region))
         .collect()
 }
@@ -82,11 +91,22 @@ fn best_split(trials: &[&Trial], name: &str, family: Family) -> Option<(f64, Reg
     });
     let (strength, threshold, [below, above]) = splits.max_by(|a, b| a.0.total_cmp(&b.0))?;
     let shares = [below.max(above), below.min(above)];
-    let region = Region::Beyond {
-        input: name.to_owned(),
-        threshold,
-        is_above: above > below,
-        shares,
+    let (input, is_above) = (name.to_owned(), above > below);
+    let beyond = points
+        .iter()
+        .filter(|point| (point.0 > threshold) == is_above)
+        .count();
+    let region = if 3 * beyond <= 2 * points.len() {
+        Region::Beyond {
+            input,
+            threshold,
+            is_above,
+            shares,
+        }
+    } else if points[0].0 == 0.0 && !points.contains(&(0.0, true)) {
+        Region::Nonzero(input)
+    } else {
+        return None;
     };
     (strength > SIGNIFICANT && shares[1] < shares[0] / 3.0).then_some((strength, region))
 }
@@ -107,8 +127,9 @@ fn lives_in_the_wings(trials: &[&Trial]) -> bool {
     let failed = trials.iter().filter(|trial| trial.fails(Family::Accuracy));
     let is_right_inside: Vec<bool> = (failed.filter_map(|trial| {
         let slice = trial.slice()?;
-        let mut inside = accuracy::gaps(slice, slice.truths.first()?)
-            .filter(|gap| slice.terms.deviations(slice.case.strikes[gap.index]).abs() <= WINGS)
+        let reach = WINGS.min(WINGS_AT_MOST / slice.terms.deviation);
+let mut inside = accuracy::gaps(slice, slice.truths.first()?)
+            .filter(|gap| slice.terms.deviations(slice.case.strikes[gap.index]).abs() <= reach)
             .peekable();
         inside.peek()?;
         Some(inside.all(|gap| gap.ratio() <= 1.0))
@@ -116,4 +137,22 @@ fn lives_in_the_wings(trials: &[&Trial]) -> bool {
     .collect();
     let right_inside = is_right_inside.iter().filter(|&&is_right| is_right).count();
     right_inside >= 5 && 3 * right_inside >= 2 * is_right_inside.len()
+}
+
+fn only_side(trials: &[&Trial]) -> Option<Region> {
+    let failed = trials.iter().filter(|trial| trial.fails(Family::Accuracy));
+    let gaps = failed.filter_map(|trial| {
+        let slice = trial.slice()?;
+        Some(accuracy::gaps(slice, slice.truths.first()?))
+    });
+    let sides: Vec<Side> = gaps
+        .flatten()
+        .filter(|gap| gap.ratio() > 1.0)
+        .map(|gap| gap.side)
+        .collect();
+    let first = *sides.first()?;
+    sides
+        .iter()
+        .all(|&side| side == first)
+        .then_some(Region::Only(first))
 }

@@ -5,6 +5,7 @@ use ridge_repository::Case;
 use super::{INQUIRY_FUEL, Witness};
 use crate::measure::checks::Family;
 use crate::measure::lab::Lab;
+use crate::measure::probe::Probe;
 use crate::measure::terms::{in_contract, moved};
 use crate::measure::truth::Source;
 use crate::plain;
@@ -39,6 +40,7 @@ pub(super) fn shrink(lab: &Lab, witness: Witness, keeps: impl Fn(&Case) -> bool)
     while shrinker.reset_inputs() {}
     shrinker.round_inputs();
     shrinker.reset_inputs();
+    shrinker.try_plain_strikes();
     shrinker.drop_strikes();
     shrinker.round_strikes();
     shrinker.witness
@@ -54,7 +56,7 @@ impl<F: Fn(&Case) -> bool> Shrinker<'_, F> {
         is_new && self.attempt_probe(self.witness.trial.probe.with_case(case))
     }
 
-    fn attempt_probe(&mut self, probe: crate::measure::probe::Probe) -> bool {
+    fn attempt_probe(&mut self, probe: Probe) -> bool {
         if self.fuel_left == 0 || !in_contract(self.lab.contract, &probe.case) {
             return false;
         }
@@ -124,6 +126,15 @@ impl<F: Fn(&Case) -> bool> Shrinker<'_, F> {
         }
     }
 
+    fn try_plain_strikes(&mut self) {
+        let case = self.case().clone();
+        [1.0, 0.9, 1.1, 0.8, 1.2].into_iter().any(|share| {
+            let mut plain = case.clone();
+            plain.strikes = vec![plain::rounded(share * case.market.spot, 12)];
+            plain == case || self.attempt(plain)
+        });
+    }
+
     fn drop_strikes(&mut self) {
         if let Some(gap) = self.witness.residual.gap {
             let needed =
@@ -153,7 +164,15 @@ impl<F: Fn(&Case) -> bool> Shrinker<'_, F> {
 
     fn round_strikes(&mut self) {
         let original = self.case().clone();
-        for digits in 1..=MAX_DIGITS + 2 {
+        if let [strike] = original.strikes[..] {
+            roundings(strike).any(|round| {
+                let mut case = original.clone();
+                case.strikes = vec![round];
+                self.attempt(case)
+            });
+            return;
+        }
+        for digits in 1..=MAX_DIGITS {
             let mut case = original.clone();
             case.strikes
                 .iter_mut()

@@ -12,9 +12,8 @@ use rayon::prelude::*;
 use ridge_repository::Case;
 use serde::Serialize;
 
-use crate::measure::domain::Space;
 use crate::measure::lab::Lab;
-use crate::measure::terms::Terms;
+
 use crate::plain;
 use fit::Fit;
 use pattern::Pattern;
@@ -60,9 +59,12 @@ pub(super) fn find(lab: &Lab, case: &Case, seed: u64) -> Option<Reading> {
         let is_rival =
             |fit: &&Fit| fit.leftover.explains() && fit.leftover.ratio <= 10.0 * best + 0.5;
         let rivals: Vec<&Fit> = fits.iter().filter(is_rival).take(MAX_RIVALS).collect();
-        (rivals
-            .into_par_iter()
-            .map(|fit| (fit.clone(), steadiness::test(lab, seed, &sample, fit))))
+        (rivals.into_par_iter().map(|fit| {
+            (
+                fit.clone(),
+                steadiness::test(&sample, fit, &steadiness::variants(lab, seed, &sample, fit)),
+            )
+        }))
         .collect()
     };
     let rivals = tested(&singles);
@@ -86,7 +88,7 @@ pub(super) fn find(lab: &Lab, case: &Case, seed: u64) -> Option<Reading> {
         (Some(fit), _) | (None, &[fit]) => fit,
         (None, tied) => return drift(lab, &sample, tied),
     };
-    let patterns = recognise::patterns(lab, &Space::new(lab.contract, seed), &sample, fit);
+    let patterns = recognise::patterns(lab, seed, &sample, fit);
     Some(Reading::new(&sample.case, fit.values.clone(), patterns))
 }
 
@@ -181,13 +183,10 @@ impl Reading {
                 vanishes_without, ..
             } => {
                 let fit = refit(vec![vec![("spot".to_owned(), case.market.spot)]])?;
-                let mut fitted = case.clone();
-                fitted.market.spot = fit.values[0].1;
-                let [fitted, asked] =
-                    [&fitted, case].map(|case| Terms::new(lab.contract, case).forward);
+
                 let vanishes_without = vanishes_without.clone();
                 return Some(Self::Forward {
-                    factor: fitted / asked,
+                    factor: fit.values[0].1 / case.market.spot,
                     vanishes_without,
                 });
             }

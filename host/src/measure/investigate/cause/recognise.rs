@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::fit::Fit;
 use super::pattern::Pattern;
 use super::sample::{Sample, Values};
+use super::steadiness;
 use crate::measure::domain::Space;
 use crate::measure::lab::Lab;
 use crate::plain;
@@ -14,13 +15,9 @@ const SHARES: [f64; 7] = [0.0137, 0.1733, 0.3619, 0.5471, 0.7129, 0.8843, 0.9871
 const LEAST_CONFIRMATIONS: usize = 3;
 
 /// One pattern per input of `fit`, if together they predict every further answer.
-pub(super) fn patterns(
-    lab: &Lab,
-    space: &Space,
-    sample: &Sample,
-    fit: &Fit,
-) -> Option<Vec<Pattern>> {
-    let samples: Vec<Sample> = (0..SHARES.len() + 2)
+pub(super) fn patterns(lab: &Lab, seed: u64, sample: &Sample, fit: &Fit) -> Option<Vec<Pattern>> {
+    let space = Space::new(lab.contract, seed);
+    let mut samples: Vec<Sample> = (0..SHARES.len() + 2)
         .into_par_iter()
         .filter_map(|turn| {
             let mut case = sample.case.clone();
@@ -40,6 +37,8 @@ pub(super) fn patterns(
                 .then(|| Sample::new(lab, &case))?
         })
         .collect();
+    // A pattern that changes with the other inputs is none.
+    samples.extend(steadiness::variants(lab, seed, sample, fit));
     let mut combinations: Vec<Vec<Pattern>> = vec![Vec::new()];
     for (position, (input, behaves_as)) in fit.values.iter().enumerate() {
         let tidy = |number, make| tidied(sample, fit, position, number, make);
@@ -51,26 +50,36 @@ pub(super) fn patterns(
         });
         combinations = extended.collect();
     }
-    combinations
+    let holding: Vec<(Vec<Pattern>, f64)> = (combinations.into_par_iter())
+        .filter_map(|patterns| misfit(&samples, fit, &patterns).map(|misfit| (patterns, misfit)))
+        .collect();
+    let least = holding.iter().map(|(_, misfit)| *misfit).reduce(f64::min)?;
+    let simplest = holding
         .into_iter()
-        .find(|patterns| holds(&samples, fit, patterns))
+        .find(|(_, misfit)| *misfit <= 3.0 * least + 0.1);
+    simplest.map(|(patterns, _)| patterns)
 }
 
-fn holds(samples: &[Sample], fit: &Fit, patterns: &[Pattern]) -> bool {
+/// The largest difference that `patterns` leave, in tolerances; `None` if they do not hold.
+fn misfit(samples: &[Sample], fit: &Fit, patterns: &[Pattern]) -> Option<f64> {
     let inputs = || fit.values.iter().map(|(input, _)| input).zip(patterns);
-    let (mut confirmations, mut passed_over) = (0, 0);
+    let mut confirmations = Vec::new();
     for sample in samples {
         let predicted: Values = inputs()
             .map(|(input, pattern)| (input.clone(), pattern.apply(&sample.case, input)))
             .collect();
         let is_claimed = inputs().all(|(input, pattern)| pattern.speaks_of(sample.asked(input)));
         match sample.leftover(&predicted) {
-            Some(leftover) if leftover.agrees() => confirmations += 1,
-            Some(_) if is_claimed => return false,
-            _ => passed_over += 1,
+            Some(leftover) if leftover.agrees() => confirmations.push(leftover.ratio),
+            Some(_) if is_claimed => return None,
+            _ => {}
         }
     }
-    confirmations >= LEAST_CONFIRMATIONS.max(passed_over)
+    let is_confirmed = confirmations.len() >= LEAST_CONFIRMATIONS.max(samples.len() / 2);
+    confirmations
+        .into_iter()
+        .reduce(f64::max)
+        .filter(|_| is_confirmed)
 }
 
 /// The pattern made from the shortest form of `number` that fits about as well as `fit`.

@@ -23,12 +23,12 @@ pub(super) struct Leftover {
 impl Leftover {
     /// Nearly all of the error is gone, and the rest would pass or is negligible beside it.
     pub(super) fn explains(self) -> bool {
-        self.share <= 0.02 && (self.ratio <= 1.5 || self.share <= 0.002)
+        self.share <= 0.02 && self.agrees()
     }
 
-    /// For values that are established elsewhere, where the error itself may be small.
+    /// Enough for values that are established elsewhere, since the error itself may be small here.
     pub(super) fn agrees(self) -> bool {
-        self.ratio <= 1.0 || self.share <= 0.02
+        self.ratio <= 1.5 || self.share <= 0.002
     }
 }
 
@@ -98,9 +98,8 @@ impl<'a> Sample<'a> {
             .for_each(|(input, value)| case.set_input(input, *value));
         let truth = self.lab.oracle.exact(&case)?;
         // A reference that had to give up accuracy could fit anything.
-        (truth.bounds[0] <= 30.0 * self.tolerances.min()
-            || truth.bounds[0] < 1e-4 * self.errors.amax() * self.tolerances.min())
-        .then_some(())?;
+        let blur = truth.bounds[0] / self.tolerances.min();
+        (blur <= (1e-4 * self.errors.amax()).max(30.0)).then_some(())?;
         let prices = DVector::from_iterator(self.prices.len(), truth.prices());
         Some((prices - &self.prices).component_div(&self.tolerances))
     }

@@ -22,7 +22,8 @@ pub(super) enum Steadiness {
     Refuted,
 }
 
-pub(super) fn test(lab: &Lab, seed: u64, sample: &Sample, fit: &Fit) -> Steadiness {
+/// Samples that keep the inputs of `fit`, move the others, and are still wrong.
+pub(super) fn variants<'a>(lab: &'a Lab, seed: u64, sample: &Sample, fit: &Fit) -> Vec<Sample<'a>> {
     let mut space = Space::new(lab.contract, seed);
     let mut held: Parameters = fit
         .values
@@ -45,10 +46,13 @@ pub(super) fn test(lab: &Lab, seed: u64, sample: &Sample, fit: &Fit) -> Steadine
         .filter_map(|case| Sample::new(lab, &case));
     // Only an error well above the pricer's own rounding can confirm or refute.
     let plain = (sample.errors.amax() / 4.0).clamp(1.0, 100.0);
-    let variants: Vec<Sample> = variants
+    variants
         .filter(|variant| variant.errors.amax() > plain)
         .take(VARIANTS)
-        .collect();
+        .collect()
+}
+
+pub(super) fn test(sample: &Sample, fit: &Fit, variants: &[Sample]) -> Steadiness {
     let steady = [false, true].into_iter().filter_map(|follows| {
         let shares = variants.iter().map(|variant| {
             let values = if follows {
