@@ -16,11 +16,13 @@ pub(super) struct Evolution {
     volatilities: Vec<f64>,
     forcing: f64,
     /// The solution is `values exp(log_scale)`.
-    pub values: Vec<Complex64>,
-    pub log_scale: f64,
-    /// The node whose phase is followed through time, and that phase.
-    pub watched: usize,
-    pub phase: f64,
+    values: Vec<Complex64>,
+    log_scale: f64,
+    /// The first node above the lower buffer.
+    first_trusted: usize,
+    /// The node of the largest value, where the steps resolve the phase best, and that phase.
+    peak: usize,
+    phase: f64,
     factors: Factors,
     /// The step's length and mean shift that the factors belong to.
     factored: Option<(f64, f64)>,
@@ -29,14 +31,15 @@ pub(super) struct Evolution {
 }
 
 impl Evolution {
-    pub fn new(chain: Chain, volatilities: Vec<f64>, forcing: f64, watched: usize) -> Self {
+    pub fn new(chain: Chain, volatilities: Vec<f64>, forcing: f64, first_trusted: usize) -> Self {
         Self {
             chain,
             values: vec![Complex64::ONE; volatilities.len()],
             volatilities,
             forcing,
             log_scale: 0.0,
-            watched,
+            first_trusted,
+            peak: first_trusted,
             phase: 0.0,
             factors: Factors::default(),
             factored: None,
@@ -46,16 +49,23 @@ impl Evolution {
     }
 
     /// One step, given the shift at each stage. `None` if the step is too long to converge.
-    pub fn step(&mut self, length: f64, shifts: [f64; STAGES], precision: f64) -> Option<()> {
+    pub fn step(
+        &mut self,
+        length: f64,
+        shifts: [f64; STAGES],
+        hedge: impl Fn(f64) -> f64,
+        precision: f64,
+    ) -> Option<()> {
         let radau = &*RADAU;
         let mean: f64 = shifts
             .iter()
             .zip(radau.weights)
             .map(|(shift, weight)| shift * weight)
             .sum();
-        // A negative shift makes `f` grow. Completing the square moves that into the scale.
-        let centre = (-mean).max(0.0);
-        let growth = 0.5 * self.forcing * centre * centre;
+        // A negative shift makes `f` grow, fastest at the hedge. Long steps would miss that growth and
+        // agree that `f` is negligible, so it goes into the scale and the values stay at most 1.
+        let centre = hedge(mean);
+        let growth = -0.5 * self.forcing * mean * centre;
         self.log_scale += growth * length;
         if self.factored.replace((length, mean)) != Some((length, mean)) {
             let rates = radau.rates * length.recip();
@@ -78,16 +88,37 @@ impl Evolution {
             )?;
         }
 
-        let mut previous = self.values[self.watched];
+        let ends: Vec<Complex64> = self
+            .modes
+            .iter()
+            .map(|&modes| radau.stage(STAGES - 1, modes))
+            .collect();
+        let size = |node: &usize| ends[*node].norm_sqr();
+        let peak = (self.first_trusted..ends.len()).max_by(|a, b| size(a).total_cmp(&size(b)))?;
+        (self.phase, self.peak) = (self.phase_at(peak), peak);
+        let mut previous = self.values[peak];
         for stage in 0..STAGES {
-            let value = radau.stage(stage, self.modes[self.watched]);
-            self.phase += (value * previous.conj()).arg();
+            let value = radau.stage(stage, self.modes[peak]);
+            self.phase += turn(previous, value);
             previous = value;
         }
-        for (value, &modes) in self.values.iter_mut().zip(&self.modes) {
-            *value = radau.stage(STAGES - 1, modes);
-        }
+        self.values = ends;
         Some(())
+    }
+
+    /// The log of the solution at a point that these weights interpolate, from node `first` on.
+    pub fn log_at(&self, first: usize, weights: impl Iterator<Item = f64>) -> Complex64 {
+        let terms = weights.zip(&self.values[first..]);
+        let value: Complex64 = terms.map(|(weight, value)| weight * value).sum();
+        let phase = self.phase_at(first) + turn(self.values[first], value);
+        Complex64::new(value.norm().ln() + self.log_scale, phase)
+    }
+
+    /// The continuous phase at a node, by walking there from the peak.
+    fn phase_at(&self, node: usize) -> f64 {
+        let between = &self.values[node.min(self.peak)..=node.max(self.peak)];
+        let climb: f64 = between.windows(2).map(|pair| turn(pair[0], pair[1])).sum();
+        self.phase + if node > self.peak { climb } else { -climb }
     }
 
     /// Adds the effect of a further term `departures[stage] (y - centre) f`, as a Neumann series.
@@ -127,4 +158,8 @@ impl Evolution {
         }
         None
     }
+}
+
+fn turn(from: Complex64, to: Complex64) -> f64 {
+    (to * from.conj()).arg()
 }

@@ -6,7 +6,6 @@
 
 use super::VarianceEquation;
 use super::resolution::Resolution;
-use crate::fourier::forcing;
 use crate::models::Heston;
 
 const MAX_ELEMENTS_A_SIDE: usize = 96;
@@ -49,6 +48,7 @@ impl Mesh {
             equation,
             u,
             depth: resolution.depth + returns.ln_1p(),
+            highest_hedge: equation.hedge(equation.shift(equation.maturity)),
         };
         let mut edges = layout.march(anchor, Side::Below, origin_width)?;
         edges.reverse();
@@ -87,6 +87,7 @@ struct Layout<'a> {
     equation: &'a VarianceEquation,
     u: f64,
     depth: f64,
+    highest_hedge: f64,
 }
 
 impl Layout<'_> {
@@ -149,17 +150,13 @@ impl Layout<'_> {
         let Heston {
             kappa, theta, rho, ..
         } = self.equation.heston;
-        let (sigma, v, square) = (self.equation.local_sigma(y), y * y, self.u * self.u);
+        let (sigma, v) = (self.equation.local_sigma(y), y * y);
         let diffusion = 0.5 * sigma * sigma / v;
         let drift = kappa * (theta / v - 1.0) + 0.5 * rho * sigma - diffusion;
         let outwards = if side == Side::Above { drift } else { -drift };
-        let hedged = if self.equation.rate_correlation() < 0.0 {
-            self.equation.largest_shift()
-        } else {
-            0.0
-        };
-        let killing = 0.5 * ((1.0 - rho * rho) * square + 0.25) * v - forcing(self.u) * hedged * y;
-        let loss = killing.max(0.0) + discount / self.equation.maturity;
+        let unhedged = (y - self.highest_hedge).max(0.0);
+        let killing = 0.5 * ((1.0 - rho * rho) * self.u * self.u + 0.25) * unhedged * unhedged;
+        let loss = killing + discount / self.equation.maturity;
         2.0 * loss / (outwards + (outwards * outwards + 4.0 * diffusion * loss).sqrt())
     }
 }

@@ -36,7 +36,7 @@ use resolution::Resolution;
 /// Matrix entries times steps that one slice may spend, which is some seconds' worth.
 const WORK_LIMIT: f64 = 1e8;
 /// The `shift * sqrt((u^2 + 1/4) T)` up to which a level's own steps are short enough.
-const EASY_COUPLING: f64 = 4.0;
+const EASY_COUPLING: f64 = 2.0;
 /// The same for `|ln M|`, most of which is phase when `rho` is near -1 or 1.
 const EASY_TURN: f64 = 25.0;
 /// A larger `|ln M|` than this allows for is mostly decay, which needs no resolving.
@@ -84,8 +84,14 @@ impl VarianceEquation {
         forcing / (beta + (beta * beta + sigma * sigma * forcing).sqrt()).norm()
     }
 
-    fn rate_correlation(&self) -> f64 {
-        self.rates.map_or(0.0, |rates| rates.correlation)
+    /// The volatility at which the asset best hedges the bond. Zero unless the shift is negative.
+    fn hedge(&self, shift: f64) -> f64 {
+        match self.rates {
+            Some(rates) if shift < 0.0 => {
+                -shift / (1.0 - self.heston.rho.powi(2)).max(rates.correlation.powi(2))
+            }
+            _ => 0.0,
+        }
     }
 
     fn shift(&self, time: f64) -> f64 {
@@ -119,29 +125,13 @@ impl VarianceEquation {
         self.maturity * (graded(step + 1) - graded(step))
     }
 
-    /// `ln f(T, v0)`. The phase is followed along the watched node in time and then up the mesh.
+    /// `ln f(T, v0)`.
     fn read_log(&self, evolution: &Evolution, mesh: &Mesh, element: &Element) -> Complex64 {
         let y = self.heston.v0.sqrt();
         let index = mesh.edges.partition_point(|&edge| edge <= y) - 1;
         let share = (y - mesh.edges[index]) / (mesh.edges[index + 1] - mesh.edges[index]);
         let first = index * (element.basis.nodes.len() - 1);
-        let values = &evolution.values;
-        let value: Complex64 = element
-            .basis
-            .at(share)
-            .zip(&values[first..])
-            .map(|(weight, value)| weight * value)
-            .sum();
-
-        let turn = |from: Complex64, to: Complex64| (to * from.conj()).arg();
-        let climb: f64 = values[evolution.watched..=first]
-            .windows(2)
-            .map(|pair| turn(pair[0], pair[1]))
-            .sum();
-        Complex64::new(
-            value.norm().ln() + evolution.log_scale,
-            evolution.phase + climb + turn(values[first], value),
-        )
+        evolution.log_at(first, element.basis.at(share))
     }
 }
 
@@ -160,18 +150,23 @@ impl Solver for VarianceEquation {
             return None;
         }
 
-        // `f` turns slowest at the lowest volatility outside the buffer.
-        let watched = if mesh.starts_at_zero() {
+        let first_trusted = if mesh.starts_at_zero() {
             0
         } else {
             chain.size - 1
         };
-        let mut evolution = Evolution::new(chain, element.volatilities(&mesh), forcing, watched);
+        let mut evolution =
+            Evolution::new(chain, element.volatilities(&mesh), forcing, first_trusted);
         let mut time = 0.0;
         for step in 0..steps {
             let length = self.step_length(step, steps);
             let shifts = RADAU.times.map(|share| self.shift(time + share * length));
-            evolution.step(length, shifts, resolution.sweep_precision)?;
+            evolution.step(
+                length,
+                shifts,
+                |mean| self.hedge(mean),
+                resolution.sweep_precision,
+            )?;
             time += length;
         }
         let bond_variance = self

@@ -122,7 +122,7 @@ impl<'a, S: Solver> Fit<'a, S> {
             .min_by(|a, b| distance(a).total_cmp(&distance(b)));
         // Start so as to end one level under the neighbour, should that be enough.
         let first_level = nearest.map_or(0, |node| node.level().saturating_sub(2));
-        // Were every node this far off, they would use half of the tolerance. `settle` has the last word.
+        // Nodes all this far off would use half of the tolerance. `settle` has the last word.
         let allowed = 0.5 * tolerance * PI * forcing(u) / self.axis.stretch(x);
         let node = Solved::until(self.solver, u, first_level, |node| node.error() <= allowed)?;
         self.nodes.push(node);

@@ -49,6 +49,27 @@ fn the_edges_of_the_domain_are_priced() {
     }
 }
 
+fn hhw_with(inputs: &[(&'static str, f64)]) -> Case {
+    let change = |case: Case, &(name, value)| case.with(name, value);
+    inputs.iter().fold(Case::base("hhw"), change)
+}
+
+/// The asset all but hedges the bond, so the transform decays far more slowly than either's.
+#[test]
+fn hhw_bounds_hold_near_the_limit_of_its_correlations() {
+    assert_bounds_hold(&hhw_with(&[
+        ("maturity", 1.75),
+        ("v0", 0.01),
+        ("kappa", 0.1),
+        ("theta", 0.01),
+        ("sigma_v", 0.05),
+        ("rho", -0.85),
+        ("rate_reversion", 0.03),
+        ("rate_vol", 0.03),
+        ("rho_rate", -0.517),
+    ]));
+}
+
 /// Paths that hedge the bond interfere with paths stuck at zero variance, so `ln M` is not smooth.
 #[test]
 fn hhw_is_priced_where_its_transform_nearly_vanishes() {
@@ -63,10 +84,5 @@ fn hhw_is_priced_where_its_transform_nearly_vanishes() {
         ("rate_vol", 0.05),
         ("rho_rate", -0.295),
     ];
-    let case = inputs
-        .into_iter()
-        .fold(Case::base("hhw"), |case, (name, value)| {
-            case.with(name, value)
-        });
-    case.assert_agree(&case.price(1e-7), &case.price(1e-5));
+    assert_bounds_hold(&hhw_with(&inputs));
 }
