@@ -365,4 +365,3 @@ fn a_narrow_blueprint_is_never_left() {
     });
     assert!(report.findings.is_empty(), "{report}");
 }
-

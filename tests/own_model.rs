@@ -111,10 +111,17 @@ fn a_benchmark_that_contradicts_the_reference_blames_no_pricer() {
 #[test]
 fn a_reference_too_coarse_to_judge_convicts_only_a_pricer_that_is_far_off() {
     let plugin = fixture("heston").display().to_string();
-    let coarse = blueprint(&format!("{RENAMED_HESTON}reference = {{ plugin = '{plugin}', error = 1e-5 }}"));
+    let coarse = blueprint(&format!(
+        "{RENAMED_HESTON}reference = {{ plugin = '{plugin}', error = 1e-5 }}"
+    ));
     let right = judge_by(&coarse, |case| exact(&as_heston(case)));
     assert_eq!(right.verdict, Verdict::Inconclusive, "{right}");
-    assert_eq!(finding(&right, "reference-unsure").category, Category::Expected);
-    let wrong = judge_by(&coarse, |case| Ok(crate::corpus::methods::heston(case, 20.0)));
+    assert_eq!(
+        finding(&right, "reference-unsure").category,
+        Category::Expected
+    );
+    let wrong = judge_by(&coarse, |case| {
+        Ok(crate::corpus::methods::heston(case, 20.0))
+    });
     assert_eq!(wrong.verdict, Verdict::Fail);
 }

@@ -41,6 +41,10 @@ mod error;
 mod normal;
 mod prices;
 mod request;
+/// For the host alone. Not part of the API.
+#[cfg(feature = "sources")]
+#[doc(hidden)]
+pub mod sources;
 
 pub use cos::Cos;
 pub use error::Error;

@@ -24,12 +24,17 @@
 
 mod diagnose;
 mod error;
+mod folders;
+mod generate;
 mod measure;
 mod plain;
 mod pricer;
+mod process;
 mod quote;
 mod report;
+mod run;
 mod sandbox;
+mod templates;
 mod validate;
 
 #[doc(hidden)]

@@ -56,3 +56,88 @@ pub(crate) fn list(items: &[String]) -> String {
 pub(crate) fn count(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// `text` with its lines and indentation kept, cut after `max_chars`, and nothing left that could steer a terminal.
+pub(crate) fn block(text: &str, max_chars: usize) -> String {
+    let kept: String = text.chars().take(max_chars).collect();
+    let lines = kept
+        .trim_end()
+        .lines()
+        .map(|row| " ".repeat(row.len() - row.trim_start().len()) + &line(row, max_chars));
+    let ending = (kept.len() < text.len()).then(|| "[cut short]".to_owned());
+    lines.chain(ending).collect::<Vec<_>>().join("\n")
+}
+
+/// For a terminal or a CI log, where a line that starts with `::` is a command however it is indented.
+pub(crate) fn quoted(text: &str, max_chars: usize) -> String {
+    block(text, max_chars)
+        .lines()
+        .map(|row| format!("> {row}\n"))
+        .collect()
+}
+
+/// A Markdown code block that nothing in `text` can close.
+pub(crate) fn fenced(text: &str, language: &str) -> String {
+    let longest = text.split(|character| character != '`').map(str::len).max();
+    let fence = "`".repeat(longest.unwrap_or(0).max(2) + 1);
+    format!("{fence}{language}\n{}\n{fence}", text.trim_end())
+}
+
+/// One line in which Markdown and HTML find no markup, link or mention.
+pub(crate) fn markdown(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in line(text, 4000).chars() {
+        match character {
+            '<' | '>' | '&' | '@' | ':' | '|' => escaped += &format!("&#{};", u32::from(character)),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '#' | '!' | '~' | '$' => {
+                escaped.extend(['\\', character])
+            }
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+pub(crate) fn path(path: &std::path::Path) -> String {
+    line(&path.display().to_string(), 4096)
+}
+
+/// A TOML document in which no string can steer a terminal or a CI log. It reads back the same,
+/// but for literal strings that held such characters.
+pub(crate) fn toml(document: &str) -> String {
+    let escaped = |character: char| match character {
+        '\n' | '"' | '\'' | '\\' => character.to_string(),
+        _ if character.escape_debug().len() > 1 => format!("\\U{:08x}", u32::from(character)),
+        _ => character.to_string(),
+    };
+    let lines = document.lines().map(|row| {
+        let row: String = row.chars().map(escaped).collect();
+        let row = if row.trim_start().starts_with("::") {
+            row.replacen(':', "\\u003a", 1)
+        } else {
+            row
+        };
+        row.replace("##", "#\\u0023") + "\n"
+    });
+    lines.collect()
+}
+
+/// One line of JSON, in which no string can steer a terminal or a CI log.
+pub(crate) fn json(value: &impl serde::Serialize) -> serde_json::Result<String> {
+    let mut text = serde_json::to_string(value)?;
+    if !text.is_ascii() || text.contains('\x7f') {
+        let escape = |character: char| match character {
+            ..'\x7f' => character.to_string(),
+            _ => character
+                .encode_utf16(&mut [0; 2])
+                .iter()
+                .map(|unit| format!("\\u{unit:04x}"))
+                .collect(),
+        };
+        text = text.chars().map(escape).collect();
+    }
+    if text.contains('#') {
+        text = text.replace("##", "#\\u0023");
+    }
+    Ok(text + "\n")
+}

@@ -176,6 +176,39 @@ pub trait Pricer: Sync {
     }
 }
 
+/// A pricer whose calls are counted, and can be called off.
+pub(crate) struct Watched<'a> {
+    pub pricer: &'a dyn Pricer,
+    /// Runs before each call, and says whether to go on.
+    pub on_call: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Pricer for Watched<'_> {
+    fn describe(&self) -> Result<Description, Failure> {
+        self.pricer.describe()
+    }
+
+    fn price(&self, case: &Case) -> Call {
+        // Meeting a limit is what ends a validation with no further request.
+        if (self.on_call)() {
+            self.pricer.price(case)
+        } else {
+            Call::new(
+                Err(Failure::new(FailureKind::Time, "the work was cancelled")),
+                0,
+            )
+        }
+    }
+
+    fn price_in_turn(&self, cases: &[Case]) -> Vec<Call> {
+        self.pricer.price_in_turn(cases)
+    }
+
+    fn sha256(&self) -> Option<String> {
+        self.pricer.sha256()
+    }
+}
+
 /// A closure as a [`Pricer`]. It runs in this process, under no limits.
 pub struct NativePricer<F> {
     model: String,

@@ -1,14 +1,15 @@
 //! One validation, from a pricer to its report.
 
-use std::time::Instant;
+use std::num::NonZero;
+use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use ridge_repository::Blueprint;
+use ridge_repository::{Blueprint, Case, Contract};
 use serde::Serialize;
 
 use crate::measure::{self, Evidence};
 use crate::report::Subject;
-use crate::{Description, Error, Limits, Pricer, Report, Sandbox, diagnose};
+use crate::{Description, Error, Limits, Plugin, Pricer, Report, Sandbox, diagnose};
 
 /// Guests run on the workers' stacks, and a worker that runs out aborts the process.
 const WORKER_STACK_BYTES: usize = 16 << 20;
@@ -31,7 +32,7 @@ pub enum Profile {
 pub struct Options {
     /// Seeds the search.
     pub seed: u64,
-    /// How many requests run at once; 0 for one per core.
+    /// How many requests run at once; 0 for one per core, which is also the most.
     pub jobs: usize,
     /// Multiplies the size of the search, and the budget.
     pub depth: usize,
@@ -41,6 +42,10 @@ pub struct Options {
     pub fail_fast: bool,
     /// The fuel for all requests together, at depth 1.
     pub budget: u64,
+    /// The wall-clock time for all requests together, at depth 1. It is a backstop for `budget`.
+    pub time_budget: Duration,
+    /// Requests that have caught a pricer before. Those within the contract are asked again.
+    pub witnesses: Vec<Case>,
     /// The limits on a blueprint's trusted plugin.
     pub reference_limits: Limits,
 }
@@ -54,6 +59,8 @@ impl Default for Options {
             profile: Profile::Full,
             fail_fast: false,
             budget: 5_000_000_000_000,
+            time_budget: Duration::from_secs(7200),
+            witnesses: Vec::new(),
             reference_limits: Limits::default(),
         }
     }
@@ -75,9 +82,18 @@ pub fn validate(
     Ok(report)
 }
 
+/// More threads than cores would only bring an honest call nearer to its time limit.
+pub(crate) fn threads(jobs: usize) -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    if jobs == 0 { cores } else { jobs.min(cores) }
+}
+
 pub(crate) fn pool(jobs: usize) -> Result<ThreadPool, Error> {
     let builder = ThreadPoolBuilder::new().stack_size(WORKER_STACK_BYTES);
-    builder.num_threads(jobs).build().map_err(Error::setup)
+    builder
+        .num_threads(threads(jobs))
+        .build()
+        .map_err(Error::setup)
 }
 
 fn judge(
@@ -104,20 +120,18 @@ fn judge(
         let findings = vec![diagnose::wrong_model(&description.model, &contract.model)];
         return Ok(Report::new(subject, findings, Evidence::default()));
     }
-    let trusted = contract.reference.as_ref().map(|reference| {
-        let plugin = Sandbox::new(options.reference_limits)?.load_bytes(&reference.bytes);
-        plugin.map_err(|cause| Error::new(&format!("the blueprint's reference plugin: {cause}")))
-    });
-    let trusted = trusted.transpose()?;
+    let trusted = trusted_plugin(contract, options)?;
     let trusted = trusted.as_ref().map(|plugin| plugin as &dyn Pricer);
     let measurement = measure::measure(pricer, contract, trusted, options);
-    let findings = diagnose::findings(contract, &measurement);
+    let mut findings = diagnose::findings(contract, &measurement);
+    diagnose::cite(&mut findings, contract, &description.method);
     let mut report = Report::new(subject, findings, measurement.evidence);
+    report.figures = measurement.figures;
     report.timing.pricer_seconds = measurement.pricer_time.as_secs_f64();
     Ok(report)
 }
 
-fn select(description: &Description) -> Result<Blueprint, Error> {
+pub(crate) fn select(description: &Description) -> Result<Blueprint, Error> {
     let model = description.model_key();
     // A plugin's word picks among the built-in names only, never a file.
     if Blueprint::built_in_names().any(|name| name == model) {
@@ -130,4 +144,17 @@ fn select(description: &Description) -> Result<Blueprint, Error> {
         description.model,
         names.join(", ")
     )))
+}
+
+pub(crate) fn trusted_plugin(
+    contract: &Contract,
+    options: &Options,
+) -> Result<Option<Plugin>, Error> {
+    let loaded = contract
+        .reference
+        .as_ref()
+        .map(|reference| Sandbox::new(options.reference_limits)?.load_bytes(&reference.bytes));
+    loaded
+        .transpose()
+        .map_err(|cause| Error::new(&format!("the blueprint's reference plugin: {cause}")))
 }

@@ -5,6 +5,11 @@ use std::fmt;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::error::suggest;
+
+const MAX_STRIKES: usize = 1_000_000;
+pub(crate) const MAX_PARAMETERS: usize = 40;
+
 /// Today's market. Rates are continuously compounded, per year.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -85,6 +90,11 @@ impl<'de> Visitor<'de> for Parameters {
         while let Some((name, value)) = map.next_entry::<String, f64>()? {
             if self.get(&name).is_some() {
                 return Err(A::Error::custom(format!("`{name}` is given twice")));
+            }
+            if self.0.len() == MAX_PARAMETERS + COMMON_INPUTS.len() {
+                return Err(A::Error::custom(format!(
+                    "a model has at most {MAX_PARAMETERS} parameters"
+                )));
             }
             self.0.push((name, value));
         }
@@ -199,8 +209,23 @@ impl Case {
         if let Some((name, value)) = self.inputs().find(|(_, value)| !value.is_finite()) {
             return Some(format!("`{name}` must be finite, not {value}"));
         }
-        if self.strikes.is_empty() {
-            return Some("`strikes` is empty".to_owned());
+        if !(1..=MAX_STRIKES).contains(&self.strikes.len()) {
+            return Some(format!(
+                "`strikes` must hold 1 to {MAX_STRIKES} values, not {}",
+                self.strikes.len()
+            ));
+        }
+        if let Some(known) = ridge_reference_pricers::Model::parameter_names(&self.model)
+            && let Some((name, _)) = self
+                .parameters
+                .iter()
+                .find(|(name, _)| !known.contains(name))
+        {
+            let advice = suggest(name, known.iter().copied());
+            return Some(format!(
+                "`{}` has no parameter `{name}`; {advice}",
+                self.model
+            ));
         }
         let strikes = self.strikes.iter().map(|&strike| ("strikes", strike));
         [("spot", self.market.spot), ("maturity", self.maturity)]

@@ -22,11 +22,26 @@ impl Error {
 }
 
 /// Ends a message about the unknown `name`: its likely spelling, or else every choice.
-pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
-    let distance = |choice: &str| strsim::osa_distance(&name.to_lowercase(), choice);
+    let name: String = name.to_lowercase().chars().take(100).collect();
+    let distance = |choice: &str| strsim::osa_distance(&name, choice);
     match known.iter().min_by_key(|choice| distance(choice)) {
         Some(choice) if distance(choice) <= 2 => format!("did you mean `{choice}`?"),
         _ => format!("the choices are {}", known.join(", ")),
+    }
+}
+
+/// Shortens serde's "unknown field `x`, expected one of ..." to the likely spelling, if there is one.
+pub(crate) fn with_suggestion(message: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    match quoted.next() {
+        Some(name) if message.starts_with("unknown field") => {
+            format!("unknown key `{name}`; {}", suggest(name, quoted))
+        }
+        Some(name) if message.starts_with("unknown variant") => {
+            format!("unknown value `{name}`; {}", suggest(name, quoted))
+        }
+        _ => message.to_owned(),
     }
 }

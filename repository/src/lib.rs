@@ -13,7 +13,17 @@ mod case;
 mod case_file;
 mod error;
 mod formula;
+mod lenient;
+mod number;
 mod text;
+
+// What the host shares with this crate. Not part of the API: they may change in any release.
+#[doc(hidden)]
+pub mod knowledge;
+#[doc(hidden)]
+pub mod store;
+#[doc(hidden)]
+pub use error::suggest;
 
 pub use blueprint::{
     Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Tolerances, TrustedPlugin,

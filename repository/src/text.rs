@@ -6,30 +6,34 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Error;
 
-const MAX_FILE_BYTES: u64 = 256 << 20;
+/// For cases and plugins, and for what people write by hand.
+pub(crate) const MAX_DATA_BYTES: u64 = 256 << 20;
+pub(crate) const MAX_DOCUMENT_BYTES: u64 = 4 << 20;
 
 /// Reads to the end, refusing input so large that it must be a mistake.
-pub(crate) fn read_bytes(name: &str, reader: impl Read) -> Result<Vec<u8>, Error> {
+pub(crate) fn read_bytes(name: &str, reader: impl Read, max_bytes: u64) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     reader
-        .take(MAX_FILE_BYTES + 1)
+        .take(max_bytes + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| Error::new(name, error))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        let cause = format!("larger than {} MiB", MAX_FILE_BYTES >> 20);
+    if bytes.len() as u64 > max_bytes {
+        let cause = format!("larger than {} MiB", max_bytes >> 20);
         return Err(Error::new(name, cause));
     }
     Ok(bytes)
 }
 
 /// Reads UTF-8, UTF-16 or Windows-1252 text, with any line ending.
-pub(crate) fn read_text(name: &str, reader: impl Read) -> Result<String, Error> {
-    let bytes = read_bytes(name, reader)?;
+pub(crate) fn read_text(name: &str, reader: impl Read, max_bytes: u64) -> Result<String, Error> {
+    let bytes = read_bytes(name, reader, max_bytes)?;
     // `decode` lets a byte-order mark override the guess.
     let (text, _, damaged) = guess_encoding(&bytes).decode(&bytes);
     if damaged || text.contains('\0') {
         return Err(Error::new(name, "not a text file"));
     }
+    // A second byte-order mark comes of joining files, and the last character of old DOS editors.
+    let text = text.trim_end_matches('\x1a').replace('\u{feff}', "");
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 

@@ -10,7 +10,7 @@ use bindings::exports::ridge::pricing::pricer as wire;
 
 #[allow(missing_docs, unsafe_code)]
 pub mod bindings {
-    wit_bindgen::generate!({ path: "../wit/pricer.wit", world: "plugin", pub_export_macro: true });
+    wit_bindgen::generate!({ path: "wit/pricer.wit", world: "plugin", pub_export_macro: true });
 }
 
 /// The type whose functions the plugin exports.

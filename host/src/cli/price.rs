@@ -9,12 +9,12 @@ use anyhow::Context;
 use ridge_repository::{Case, read_cases};
 
 use super::{Status, limits, print};
+use crate::Pricer;
 use crate::measure::queue;
 use crate::quote::Quoter;
 use crate::report::prices::{CSV_HEADER, Priced};
 use crate::report::replay::starting_case;
 use crate::validate::pool;
-use crate::{Pricer, Sandbox};
 
 /// Prices cases with a plugin, or with the native references
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ use crate::{Pricer, Sandbox};
 pub(super) struct Arguments {
     /// The plugin to price with [default: the native references]
     plugin: Option<PathBuf>,
-    /// A file of JSON cases, or - for standard input
+    /// A file of cases as JSON or CSV, or - for standard input
     #[arg(long, value_name = "FILE|-", conflicts_with = "OneCase")]
     cases: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
@@ -92,7 +92,7 @@ fn named_value(text: &str) -> Result<(String, f64), &'static str> {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     pool(arguments.limits.jobs())?.install(|| {
         let cases = arguments.cases.as_deref().map(read).transpose()?;
-        let load = |path| Sandbox::new(arguments.limits.limits())?.load(path);
+        let load = |path| anyhow::Ok(arguments.limits.sandbox()?.load(path)?);
         let plugin = arguments.plugin.as_ref().map(load).transpose()?;
         let quoter = Quoter::new(
             plugin.as_ref().map(|plugin| plugin as &dyn Pricer),
@@ -166,15 +166,8 @@ impl OneCase {
             .or(plugin_model)
             .context("nothing to price: give --cases, or --model")?;
         let mut case = starting_case(&model);
-        let has_defaults = case.parameters.iter().next().is_some();
+
         for (name, value) in &self.param {
-            if has_defaults && case.parameters.get(name).is_none() {
-                let known: Vec<&str> = case.parameters.iter().map(|(name, _)| name).collect();
-                anyhow::bail!(
-                    "`{model}` has no parameter `{name}`; it takes {}",
-                    known.join(", ")
-                );
-            }
             case.parameters.set(name, *value);
         }
         let market = [
@@ -194,6 +187,7 @@ impl OneCase {
         };
         case.refinement = self.refinement.unwrap_or_default();
         case.seed = self.seed.unwrap_or_default();
-        Ok(case)
+        case.defect()
+            .map_or(Ok(case), |defect| Err(anyhow::Error::msg(defect)))
     }
 }

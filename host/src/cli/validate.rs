@@ -4,18 +4,23 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Context;
+use ridge_repository::knowledge::Repository;
+use ridge_repository::store;
 
-use super::{Status, complain, limits, print};
-use crate::report::replay::Invocation;
-use crate::validate::pool;
-use crate::{Blueprint, Options, Profile, Report, Sandbox, Verdict, validate};
+use super::progress::Progress;
+use super::{Status, complain, limits, one_line, print, print_verdicts};
+use crate::pricer::Watched;
+use crate::report::formats::{Format, Outcome};
+use crate::report::replay::{Invocation, word};
+use crate::validate::{pool, select};
+use crate::{Blueprint, Options, Plugin, Pricer, Profile, Report, Sandbox, plain, validate};
 
 /// Says whether a pricer is right and, if not, on which input, why and what to change
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ridge-host validate pricer.wasm
-  ridge-host validate a.wasm b.wasm --blueprint desk.toml --format json
-  ridge-host validate pricer.wasm --seed 7 --depth 10")]
+  ridge-host validate a.wasm b.wasm --blueprint desk.toml --out reports
+  ridge-host validate pricer.wasm --seed 7 --depth 10 --format json")]
 pub(super) struct Arguments {
     /// WebAssembly components, or core modules that carry the plugin world
     #[arg(required = true, value_name = "PLUGIN")]
@@ -23,14 +28,17 @@ pub(super) struct Arguments {
     /// A built-in blueprint or a TOML file [default: that of the model the plugin names]
     #[arg(long, value_name = "NAME|FILE")]
     blueprint: Option<PathBuf>,
+    /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Seeds the search
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Multiplies the size of the search, and the budget
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=100))]
-    depth: u8,
+    /// Also write report.txt, .json, .xml, .md and .html into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Also ask the witnesses that this repository holds
+    #[arg(long, value_name = "DIR")]
+    repository: Option<PathBuf>,
+    #[command(flatten)]
+    search: limits::Search,
     /// Which requests to make
     #[arg(long, value_enum, default_value_t = ProfileName::Full)]
     profile: ProfileName,
@@ -39,15 +47,6 @@ pub(super) struct Arguments {
     fail_fast: bool,
     #[command(flatten)]
     limits: limits::Flags,
-    /// The fuel for a whole validation
-    #[arg(long, value_name = "N", value_parser = limits::amount, default_value_t = Options::default().budget)]
-    budget: u64,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -64,33 +63,75 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
         .as_ref()
         .map(Blueprint::load)
         .transpose()?;
-    let limits = arguments.limits.limits();
-    let sandbox = Sandbox::new(limits)?;
-    let mut status = Status::Passed;
-    for (index, path) in arguments.plugins.iter().enumerate() {
-        let report = match judge(arguments, &sandbox, blueprint.as_ref(), path) {
-            Ok(report) => report,
-            Err(error) => {
-                status = status.max(complain(&error));
-                continue;
-            }
-        };
-        let invocation = Invocation {
-            plugin: path.display().to_string(),
-            limits,
-        };
-        print(&match arguments.format {
-            Format::Text if index == 0 => report.to_text(&invocation),
-            Format::Text => format!("\n{}", report.to_text(&invocation)),
-            Format::Json => serde_json::to_string(&report)? + "\n",
-        })?;
-        status = status.max(match report.verdict {
-            Verdict::Pass => Status::Passed,
-            Verdict::Fail => Status::Failed,
-            Verdict::Inconclusive => Status::CouldNotJudge,
-        });
+    let sandbox = arguments.limits.sandbox()?;
+    if let Some(out) = &arguments.out {
+        std::fs::create_dir_all(out).with_context(|| out.display().to_string())?;
     }
-    Ok(status)
+    let (format, mut status, mut printed) = (arguments.format, Status::Passed, Ok(()));
+    let mut outcomes: Vec<Outcome> = Vec::new();
+    for (index, path) in arguments.plugins.iter().enumerate() {
+        let report = judge(arguments, &sandbox, blueprint.as_ref(), path);
+        status = status.max(
+            report
+                .as_ref()
+                .map_or_else(complain, |report| report.verdict.into()),
+        );
+        let outcome = [Outcome {
+            invocation: arguments.invocation(path),
+            report: report.map_err(|error| one_line(&error)),
+        }];
+        if format.streams() && printed.is_ok() {
+            let text = format.render(&outcome)?;
+            let gap = if index > 0 && format != Format::Json && !text.is_empty() {
+                "\n"
+            } else {
+                ""
+            };
+            printed = if format == Format::Text {
+                print_verdicts
+            } else {
+                print
+            }(&format!("{gap}{text}"));
+        }
+        // A closed pipe ends the work, unless files are still to come of it.
+        if arguments.out.is_some() || !format.streams() {
+            outcomes.extend(outcome);
+        } else if printed.is_err() {
+            break;
+        }
+    }
+    if !format.streams() {
+        printed = print(&format.render(&outcomes)?);
+    }
+    for (out, (format, name)) in arguments
+        .out
+        .iter()
+        .flat_map(|out| Format::FILES.map(|file| (out, file)))
+    {
+        store::write(&out.join(name), format.render(&outcomes)?)?;
+    }
+    printed.map(|()| status)
+}
+
+impl Arguments {
+    fn invocation(&self, plugin: &Path) -> Invocation {
+        let files = [
+            ("blueprint", &self.blueprint),
+            ("repository", &self.repository),
+        ];
+        let files = files.into_iter().filter_map(|(flag, path)| {
+            Some(format!(
+                " --{flag} {}",
+                word(&path.as_ref()?.display().to_string())
+            ))
+        });
+        let fail_fast = if self.fail_fast { " --fail-fast" } else { "" };
+        Invocation {
+            plugin: plugin.display().to_string(),
+            limits: self.limits.limits(),
+            flags: files.collect::<String>() + &self.search.budget_flags() + fail_fast,
+        }
+    }
 }
 
 fn judge(
@@ -99,24 +140,67 @@ fn judge(
     blueprint: Option<&Blueprint>,
     path: &Path,
 ) -> anyhow::Result<Report> {
-    let options = Options {
-        seed: arguments.seed,
-        jobs: arguments.limits.jobs(),
-        depth: arguments.depth.into(),
-        profile: match arguments.profile {
-            ProfileName::Full => Profile::Full,
-            ProfileName::Paper => Profile::Paper,
-        },
-        fail_fast: arguments.fail_fast,
-        budget: arguments.budget,
-        ..Options::default()
+    let mut options = arguments.search.options(&arguments.limits);
+    options.fail_fast = arguments.fail_fast;
+    options.profile = match arguments.profile {
+        ProfileName::Full => Profile::Full,
+        ProfileName::Paper => Profile::Paper,
     };
     let started = Instant::now();
-    let plugin = pool(options.jobs)?.install(|| sandbox.load(path))?;
+    let plugin = load(sandbox, path)?;
     let load_seconds = started.elapsed().as_secs_f64();
-    let mut report =
-        validate(&plugin, blueprint, &options).with_context(|| path.display().to_string())?;
+    if let Some(folder) = &arguments.repository {
+        anyhow::ensure!(folder.is_dir(), "{}: no such repository", folder.display());
+        let knowledge = Repository::at(folder).read()?;
+        // A witness that is silently left out could be a wrong pass.
+        knowledge
+            .unreadable
+            .first()
+            .map_or(Ok(()), |error| Err(anyhow::anyhow!("{error}")))?;
+        let selected = pool(1)?.install(|| {
+            blueprint
+                .cloned()
+                .or_else(|| select(&plugin.describe().ok()?).ok())
+        });
+        options.witnesses = selected
+            .map(|blueprint| knowledge.witnesses(&blueprint.contract))
+            .unwrap_or_default();
+    }
+    let mut report = with_progress(&plugin, path, blueprint, &options)?;
     report.timing.load_seconds = load_seconds;
     report.timing.total_seconds += load_seconds;
     Ok(report)
+}
+
+pub(super) fn load(sandbox: &Sandbox, path: &Path) -> anyhow::Result<Plugin> {
+    let progress = Progress::new();
+    progress.say(&format!("compiling {}", path.display()));
+    Ok(sandbox.load(path)?)
+}
+
+pub(super) fn with_progress(
+    plugin: &Plugin,
+    path: &Path,
+    blueprint: Option<&Blueprint>,
+    options: &Options,
+) -> anyhow::Result<Report> {
+    // Only a guess, since a failure shortens the search and then asks more.
+    let search = blueprint.map_or(500, |blueprint| blueprint.contract.search_requests);
+    let progress = Progress::of(
+        250 + 3 * search * options.depth / 2,
+        &format!("requests to {}", plain::path(path)),
+    );
+    let on_call = || {
+        progress.advance();
+        true
+    };
+    validate(
+        &Watched {
+            pricer: plugin,
+            on_call: &on_call,
+        },
+        blueprint,
+        options,
+    )
+    .with_context(|| path.display().to_string())
 }

@@ -226,7 +226,7 @@ _ => (Category::MethodAlgo,
                     _ => format!(", or {} fuel a request", size(cost_factor * *fuel as f64)),
                 };
                 self.lines.push(match *cost_factor > 1.0 {
-                    true => format!("It would need {} times the paths{cost}, and finer steps too.", size(*cost_factor)),
+                    true => format!("Noise of a third of the tolerance would take {} times the paths{cost}, and finer steps too.", size(*cost_factor)),
                     false => "It fails at harder inputs, such as the witness, which need more paths or finer steps.".to_owned(),
                 });
             }

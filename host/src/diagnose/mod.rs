@@ -1,25 +1,30 @@
 //! The paper's diagnosis operator: from a measurement to findings, scores and energy, by rules.
 
+pub(crate) mod codes;
 mod explain;
+mod lessons;
 mod notes;
 mod observe;
+mod of_a_run;
 pub(crate) mod score;
 
 use std::collections::HashSet;
 use std::fmt;
 
 use ridge_repository::{Case, Contract};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::measure::Measurement;
 use crate::measure::checks::{Block, Check, MAX_RATIO, validity};
 use crate::measure::investigate::{Explanation, Fault};
 use crate::measure::survey::{Ending, Survey};
-use crate::{Cause, Failure, plain};
-pub(crate) use notes::leaves_doubt;
+use crate::{Cause, Failure, Verdict, plain};
+pub(crate) use lessons::cite;
+pub(crate) use of_a_run::{persistent, reviewed, unbuilt};
 
 /// The paper's six kinds of finding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "SCREAMING-KEBAB-CASE")]
 pub enum Category {
     /// The code does not do what its method says.
     Bug,
@@ -48,14 +53,8 @@ impl fmt::Display for Category {
     }
 }
 
-impl Serialize for Category {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
 /// One thing that is wrong, or worth knowing.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// A stable name for the check.
@@ -67,20 +66,30 @@ pub struct Finding {
     /// What to change.
     pub suggestion: String,
     /// A request that shows it.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub witness: Option<Case>,
     /// The inputs of the witness that the pricer misreads.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cause: Vec<Cause>,
     /// The request that the witness is held against, where it takes two.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub related: Option<Case>,
     /// Whether one instance must price `related` and then the witness.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub same_instance: bool,
     /// The other checks that this finding stands for.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub also: Vec<String>,
+    /// The entries of the starting knowledge that bear on it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lessons: Vec<String>,
+    /// In a run: a compiler's words, the model whose opinion this is, and why the user accepted it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) details: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) reviewer: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) accepted: Option<String>,
     pub(crate) block: Block,
     /// The largest residual that it stands for, in tolerances.
     pub(crate) ratio: f64,
@@ -104,6 +113,10 @@ impl Finding {
             related: None,
             same_instance: false,
             also: Vec::new(),
+            lessons: Vec::new(),
+            details: None,
+            reviewer: None,
+            accepted: None,
             block: Block::Benchmark,
             ratio: 0.0,
             is_consequence: false,
@@ -120,7 +133,7 @@ impl Finding {
     }
 
     pub(crate) fn is_actionable(&self) -> bool {
-        self.category != Category::Expected
+        self.category != Category::Expected && self.reviewer.is_none()
     }
 }
 
@@ -153,14 +166,30 @@ pub(crate) fn findings(contract: &Contract, measurement: &Measurement) -> Vec<Fi
 }
 
 fn too_costly(survey: &Survey) -> Option<Finding> {
-    (survey.ending == Ending::OverBudget).then(|| {
-        let (requests, budget) = (survey.request_count(), plain::size(survey.budget as f64));
-        let message = format!(
-            "The first {requests} requests used up the budget of {budget} fuel (--budget). Their \
-             answers were right, but the rest of the contract is untested."
-        );
-        Finding::fatal(&validity::TOO_COSTLY, Category::MethodChoice, message)
-    })
+    let budget = match survey.ending {
+        Ending::OverBudget => format!("{} fuel (--budget)", plain::size(survey.budget as f64)),
+        Ending::OverTime => format!("{} s (--time-budget)", survey.time_budget.as_secs_f64()),
+        _ => return None,
+    };
+    let requests = plain::count(survey.request_count(), "request");
+    let message = format!(
+        "The first {requests} used up the budget of {budget}. No fault was found in them, but the rest of the contract is untested."
+    );
+    Some(Finding::fatal(
+        &validity::TOO_COSTLY,
+        Category::MethodChoice,
+        message,
+    ))
+}
+
+pub(crate) fn verdict(findings: &[Finding]) -> Verdict {
+    if findings.iter().any(Finding::is_actionable) {
+        Verdict::Fail
+    } else if findings.iter().any(notes::leaves_doubt) {
+        Verdict::Inconclusive
+    } else {
+        Verdict::Pass
+    }
 }
 
 fn of_fault(

@@ -15,6 +15,38 @@ const OUTSIDE: &str = "outside-contract";
 const UNSURE: &str = "reference-unsure";
 const NO_TRUTH: &str = "no-true-prices";
 
+/// Each code, with what it means and what to do.
+pub(super) const CODES: [(&str, &str, &str); 4] = [
+    (
+        ABNORMAL,
+        "A residual of up to 100 tolerances, in a regime that the blueprint declares abnormal.",
+        "Nothing has to change. If you price in this regime, raise the resolution there.",
+    ),
+    (
+        OUTSIDE,
+        "A miss on a benchmark outside the ranges, or a limit met above refinement 0.",
+        "Nothing has to change. If you price such requests, widen the ranges in a blueprint of your own.",
+    ),
+    (
+        UNSURE,
+        "The reference failed, was coarser than the price tolerance, or contradicts a benchmark.",
+        "The pricer is not at fault. In the blueprint, correct the benchmark or reference, or state ranges and tolerances that it can judge.",
+    ),
+    (
+        NO_TRUTH,
+        "The blueprint gives no source of true prices.",
+        "Give the blueprint a reference plugin, a degeneration limit, benchmark cases within its ranges, or what the affine proxy needs.",
+    ),
+];
+
+fn note(code: &str, lines: Vec<String>) -> Finding {
+    let remedy = CODES
+        .iter()
+        .find(|known| known.0 == code)
+        .map_or("", |known| known.2);
+    Finding::new(code, Category::Expected, lines, remedy)
+}
+
 /// Whether `finding` says that the pricer could not be judged.
 pub(crate) fn leaves_doubt(finding: &Finding) -> bool {
     [UNSURE, NO_TRUTH].contains(&finding.code.as_str())
@@ -31,14 +63,12 @@ pub(super) fn notes(contract: &Contract, survey: &Survey, evidence: &Evidence) -
                 "in an abnormal regime, where up to {ABNORMAL_FACTOR} times the tolerance is expected"
             ),
         ),
-        "Nothing has to change. If you price in this regime, raise the resolution there.",
     );
     let outside = tolerated(
         contract,
         survey,
         Standing::Outside,
         (OUTSIDE, "outside the contract"),
-        "Nothing has to change. If you price such requests, widen the ranges in a blueprint of your own.",
     );
     let notes = [
         unsure(contract, survey),
@@ -54,7 +84,6 @@ fn tolerated(
     survey: &Survey,
     standing: Standing,
     (code, place): (&str, &str),
-    suggestion: &str,
 ) -> Option<Finding> {
     let worst_of_each = survey.trials.iter().filter_map(|trial| {
         let residuals = trial
@@ -82,7 +111,7 @@ fn tolerated(
         witness: Some(witness.request().case.clone()),
         block: residual.check.family.block(),
         ratio: residual.ratio(),
-        ..Finding::new(code, Category::Expected, lines, suggestion)
+        ..note(code, lines)
     })
 }
 
@@ -103,19 +132,15 @@ fn unsure(contract: &Contract, survey: &Survey) -> Option<Finding> {
         ),
         format!("{}, {doubt}.", observe::place(contract, case)),
     ];
-    let suggestion = "The pricer is not at fault. In the blueprint, correct the benchmark or reference, or state \
-                      ranges and tolerances that it can judge.";
     Some(Finding {
         witness: Some(case.clone()),
-        ..Finding::new(UNSURE, Category::Expected, lines, suggestion)
+        ..note(UNSURE, lines)
     })
 }
 
 fn no_truth(survey: &Survey, evidence: &Evidence) -> Option<Finding> {
     (survey.ending == Ending::Complete && evidence.sources().is_empty()).then(|| {
         let lines = vec!["No price could be compared with a true one.".to_owned()];
-        let suggestion = "Give the blueprint a reference plugin, a degeneration limit, benchmark cases within its \
-                          ranges, or what the affine proxy needs.";
-        Finding::new(NO_TRUTH, Category::Expected, lines, suggestion)
+        note(NO_TRUTH, lines)
     })
 }

@@ -1,11 +1,13 @@
 //! The paper's measurement operator: from a pricer and a contract to evidence.
 //!
-//! Nothing here depends on the clock or on the number of threads.
+//! Nothing here depends on the number of threads, nor on the clock until a time limit is met.
 
 pub(crate) mod checks;
 mod distance;
 mod domain;
 pub(crate) mod evidence;
+pub(crate) mod figures;
+pub(crate) mod frontier;
 mod hull;
 pub(crate) mod investigate;
 mod lab;
@@ -34,6 +36,7 @@ pub(crate) struct Measurement {
     pub survey: Survey,
     pub faults: Vec<Fault>,
     pub evidence: Evidence,
+    pub figures: figures::Figures,
     pub pricer_time: Duration,
 }
 
@@ -49,6 +52,7 @@ pub(crate) fn measure(
     let faults = investigate::faults(&lab, &survey, options.seed);
     let evidence = Evidence::new(&lab, &survey);
     Measurement {
+        figures: figures::Figures::new(&survey, &faults),
         survey,
         faults,
         evidence,

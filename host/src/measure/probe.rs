@@ -12,6 +12,7 @@ use super::terms::{Terms, moved};
 pub(crate) enum Stage {
     Corners,
     Design,
+    Witnesses,
     Benchmarks,
     Limits,
     Proxy,

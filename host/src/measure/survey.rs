@@ -1,6 +1,7 @@
 //! Runs the stages of a validation, and decides when to stop.
 
 use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
@@ -28,6 +29,7 @@ pub(crate) enum Ending {
     /// The pricer had failed, and was costly or not to be asked further.
     AlreadyFailed,
     OverBudget,
+    OverTime,
 }
 
 pub(crate) struct Survey {
@@ -35,6 +37,8 @@ pub(crate) struct Survey {
     pub ending: Ending,
     pub fuel: u64,
     pub budget: u64,
+    pub time_budget: Duration,
+    started: Instant,
     pub noise: Option<Noise>,
     pub fail_fast: bool,
     fuel_at_first_failure: Option<u64>,
@@ -47,20 +51,40 @@ impl Survey {
             ending: Ending::Complete,
             fuel: 0,
             budget: options.budget.saturating_mul(options.depth.max(1) as u64),
+            time_budget: options
+                .time_budget
+                .saturating_mul(options.depth.clamp(1, 1000) as u32),
+            started: Instant::now(),
             noise: None,
             fail_fast: options.fail_fast,
             fuel_at_first_failure: None,
         };
         // The first request runs alone, so that a pricer that always hangs is waited for once.
-        let mut first = lab.run(design::opening(lab.contract));
-        survey.noise = first.slice().and_then(|slice| Noise::measure(lab, slice));
-        if let Some(noise) = &survey.noise {
-            lab.noise_allowance = noise.allowance(lab.contract);
-            if lab.noise_allowance > 0.0 {
-                first = lab.run(first.probe);
-            }
+        let mut opening = vec![lab.run(design::opening(lab.contract, 0))];
+        if opening[0].slice().is_some() {
+            opening.push(lab.run(design::opening(lab.contract, 1)));
         }
-        if survey.accept(first).is_continue() {
+        let slices: Vec<_> = opening.iter().filter_map(Trial::slice).collect();
+        if let [first, second] = slices[..]
+            && first.answer != second.answer
+        {
+            survey.noise = Noise::measure(lab, first);
+            lab.noise_allowance = survey
+                .noise
+                .as_ref()
+                .map_or(0.0, |noise| noise.allowance(lab.contract));
+        }
+        if lab.noise_allowance > 0.0 {
+            opening = opening
+                .into_iter()
+                .map(|trial| lab.run(trial.probe))
+                .collect();
+        }
+        if opening
+            .into_iter()
+            .try_for_each(|trial| survey.accept(trial))
+            .is_continue()
+        {
             survey.run_stages(lab, options);
         }
         survey
@@ -71,6 +95,10 @@ impl Survey {
         let sets = design::parameter_sets(&lab.oracle);
         self.run(lab, design::corners(contract, lab.profile));
         self.run(lab, design::grid(contract, &sets));
+        self.run(
+            lab,
+            domain::hierarchy::witnesses(contract, &options.witnesses),
+        );
         let mut space = Space::new(contract, options.seed);
         let size = contract
             .search_requests
@@ -128,12 +156,15 @@ impl Survey {
         if trial.severity() > 1.0 {
             self.fuel_at_first_failure.get_or_insert(self.fuel);
         }
+        let is_late = self.started.elapsed() > self.time_budget;
         self.ending = match self.fuel_at_first_failure {
             _ if trial.fails(Family::Validity) => Ending::FailedCall,
             Some(before) if self.fail_fast || self.fuel - before > FUEL_AFTER_FAILURE => {
                 Ending::AlreadyFailed
             }
+            Some(_) if is_late => Ending::AlreadyFailed,
             None if self.fuel > self.budget => Ending::OverBudget,
+            None if is_late => Ending::OverTime,
             _ => Ending::Complete,
         };
         // A limit that is no fault, outside the contract or under refinement, still ends its stage.

@@ -171,7 +171,8 @@ impl Oracle<'_> {
                     ));
                 }
                 Err(Error::BoundNotReached { .. }) if accuracy < COARSEST_ACCURACY => {
-                    accuracy = (accuracy * easing).min(COARSEST_ACCURACY); easing *= 4.0;
+                    accuracy = (accuracy * easing).min(COARSEST_ACCURACY);
+                    easing *= 4.0;
                 }
                 Err(error) => return Err(explain(error)),
             }

@@ -1,5 +1,10 @@
 //! The one value from which every format is written.
 
+mod ci;
+pub(crate) mod comparison;
+pub(crate) mod formats;
+pub(crate) mod html;
+mod plot;
 pub(crate) mod prices;
 pub(crate) mod replay;
 mod scope;
@@ -9,17 +14,18 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use ridge_repository::Blueprint;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::diagnose::{self, score};
 use crate::measure::Evidence;
+use crate::measure::figures::Figures;
 use crate::{Category, Description, Finding, Options, Profile, plain};
 use scope::Scope;
 
 const SCHEMA: u32 = 1;
 
 /// Whether a pricer meets its contract.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// Nothing has to change.
@@ -28,6 +34,16 @@ pub enum Verdict {
     Fail,
     /// Nothing failed, but the true prices did not suffice to judge the whole contract.
     Inconclusive,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Inconclusive => "inconclusive",
+        })
+    }
 }
 
 /// The result of a validation. It serialises as `validate --format json` prints it, and displays
@@ -50,6 +66,8 @@ pub struct Report {
     scope: Scope,
     pub(crate) evidence: Evidence,
     pub(crate) timing: Timing,
+    #[serde(skip)]
+    pub(crate) figures: Figures,
 }
 
 /// What was validated against what, with all that it takes to repeat it.
@@ -120,13 +138,7 @@ impl BlueprintIdentity {
 
 impl Report {
     pub(crate) fn new(subject: Subject, findings: Vec<Finding>, evidence: Evidence) -> Self {
-        let verdict = if findings.iter().any(Finding::is_actionable) {
-            Verdict::Fail
-        } else if findings.iter().any(diagnose::leaves_doubt) {
-            Verdict::Inconclusive
-        } else {
-            Verdict::Pass
-        };
+        let verdict = diagnose::verdict(&findings);
         Self {
             schema: SCHEMA,
             verdict,
@@ -142,6 +154,7 @@ impl Report {
             findings,
             evidence,
             timing: Timing::default(),
+            figures: Figures::default(),
         }
     }
 }

@@ -59,7 +59,7 @@ impl Priced<'_> {
                     .collect(),
             },
         };
-        Ok(serde_json::to_string(&line)? + "\n")
+        plain::json(&line)
     }
 
     pub(crate) fn to_csv(&self) -> anyhow::Result<String> {
@@ -137,7 +137,7 @@ impl Priced<'_> {
 /// A spreadsheet would run a cell that starts like a formula.
 fn cell(text: &str) -> String {
     let text = plain::line(text, 1000);
-    if text.starts_with(['=', '+', '-', '@']) {
+    if text.starts_with(['=', '+', '-', '@', ':']) {
         format!("'{text}")
     } else {
         text

@@ -2,7 +2,8 @@
 
 use ridge_repository::{Blueprint, Case};
 
-use crate::{Finding, Limits, plain};
+use super::Subject;
+use crate::{Finding, Limits, Profile, plain};
 
 /// With more, the command would not fit a screen.
 const MAX_STRIKES: usize = 12;
@@ -12,6 +13,8 @@ const MAX_STRIKES: usize = 12;
 pub(crate) struct Invocation {
     pub plugin: String,
     pub limits: Limits,
+    /// The flags that named files or changed a budget, as shell words.
+    pub flags: String,
 }
 
 impl Default for Invocation {
@@ -19,6 +22,7 @@ impl Default for Invocation {
         Self {
             plugin: "PLUGIN".to_owned(),
             limits: Limits::default(),
+            flags: String::new(),
         }
     }
 }
@@ -66,6 +70,27 @@ impl Invocation {
             "printf '%s\\n' {} | {command}",
             lines.collect::<Option<Vec<_>>>()?.join(" ")
         ))
+    }
+
+    /// The command that makes the same report again.
+    pub(super) fn repeat(&self, subject: &Subject) -> String {
+        let depth = if subject.depth > 1 {
+            format!(" --depth {}", subject.depth)
+        } else {
+            String::new()
+        };
+        let profile = if subject.profile == Profile::Paper {
+            " --profile paper"
+        } else {
+            ""
+        };
+        format!(
+            "ridge-host validate {}{} --seed {}{depth}{profile}{}",
+            self.plugin_word(),
+            self.flags,
+            subject.seed,
+            self.limit_flags()
+        )
     }
 
     fn limit_flags(&self) -> String {
@@ -138,7 +163,7 @@ fn case_flags(case: &Case) -> Option<String> {
 }
 
 /// One word for a POSIX shell.
-fn word(text: &str) -> String {
+pub(crate) fn word(text: &str) -> String {
     let text = plain::line(text, 4096);
     let is_safe =
         |character: char| character.is_ascii_alphanumeric() || "/._-=+,@".contains(character);

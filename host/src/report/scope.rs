@@ -25,7 +25,7 @@ impl Scope {
             Ending::Complete => "",
             Ending::FailedCall => "; stopped at the failure in Block I",
             Ending::AlreadyFailed => "; stopped early, since the pricer had failed",
-            Ending::OverBudget => "; stopped at the budget",
+            Ending::OverBudget | Ending::OverTime => "; stopped at the budget",
         };
         let sources = evidence.sources();
         let has_reference = sources.contains_key(&Source::NativeReference)
@@ -52,7 +52,8 @@ impl Scope {
                 plain::list(&judges)
             },
             not_verified: format!(
-                "{gap}Greeks, rate or volatility curves, early exercise, inputs outside the blueprint's ranges, \
+                "{gap}the blueprint and the source as texts (the paper's inspections I.1 and I.2), \
+                 Greeks, rate or volatility curves, early exercise, inputs outside the blueprint's ranges, \
                  or a fault too small in extent for the search to meet"
             ),
         }
@@ -76,6 +77,7 @@ fn name(stage: Stage) -> &'static str {
     match stage {
         Stage::Corners => "at corners",
         Stage::Design => "of the paper's design",
+        Stage::Witnesses => "that caught earlier pricers",
         Stage::Benchmarks => "from benchmarks",
         Stage::Limits => "for limits",
         Stage::Proxy => "for the proxy",

@@ -13,20 +13,10 @@ const FINDINGS_IN_FULL: usize = 3;
 impl Report {
     pub(crate) fn to_text(&self, invocation: &Invocation) -> String {
         let mut lines = vec![self.verdict_line(invocation)];
-        lines.extend([
-            format!(
-                "  Block I    validity       {}",
-                self.block(Block::Validity)
-            ),
-            format!(
-                "  Block II   admissibility  {}",
-                self.block(Block::Admissibility)
-            ),
-            format!(
-                "  Block III  accuracy       {}",
-                self.block(Block::Benchmark)
-            ),
-        ]);
+        lines.extend(
+            self.blocks()
+                .map(|(name, status)| format!("  {name:<26}{status}")),
+        );
         let (mut in_full, mut follows_details) = (0, true);
         for (number, finding) in (1..).zip(&self.findings) {
             let heading = format!("{number}. [{}] {}", finding.category, finding.code);
@@ -64,11 +54,7 @@ impl Report {
 
     pub(crate) fn verdict_line(&self, invocation: &Invocation) -> String {
         let subject = &self.subject;
-        let verdict = match self.verdict {
-            Verdict::Pass => "PASS",
-            Verdict::Fail => "FAIL",
-            Verdict::Inconclusive => "INCONCLUSIVE",
-        };
+        let verdict = self.verdict.to_string().to_uppercase();
         let mut line = format!("{verdict}  {}", invocation.plugin_word());
         if let Some(name) = &subject.blueprint.name {
             line += &format!(" against the blueprint `{name}`");
@@ -81,6 +67,14 @@ impl Report {
             line += ", by the paper's protocol alone";
         }
         line
+    }
+
+    pub(super) fn blocks(&self) -> [(&'static str, String); 3] {
+        [
+            ("Block I    validity", self.block(Block::Validity)),
+            ("Block II   admissibility", self.block(Block::Admissibility)),
+            ("Block III  accuracy", self.block(Block::Benchmark)),
+        ]
     }
 
     fn block(&self, block: Block) -> String {
@@ -96,10 +90,14 @@ impl Report {
             "ok  "
         };
         if block == Block::Validity {
+            let fuel = if evidence.fuel > 0 {
+                format!(", {} fuel", size(evidence.fuel as f64))
+            } else {
+                String::new()
+            };
             return format!(
-                "{status}  {}, {} fuel",
-                plain::count(evidence.request_count, "request"),
-                size(evidence.fuel as f64)
+                "{status}  {}{fuel}",
+                plain::count(evidence.request_count, "request")
             );
         }
         // A benchmark's residual is mostly its own rounding, so the best source speaks for Block III.
@@ -116,7 +114,10 @@ impl Report {
         );
         match (block, evidence.arbitrage_distance, &evidence.level) {
             (Block::Admissibility, Some(distance), _) => {
-                line += &format!("; distance to arbitrage-free prices {} of the spot", size(distance))
+                line += &format!(
+                    "; distance to arbitrage-free prices {} of the spot",
+                    size(distance)
+                )
             }
             (Block::Benchmark, _, Some(level)) => line += &format!("; {}", grade(level)),
             _ => {}
@@ -138,9 +139,17 @@ fn grade(level: &Level) -> String {
     )
 }
 
-fn details(finding: &Finding, invocation: &Invocation) -> Vec<String> {
+pub(super) fn details(finding: &Finding, invocation: &Invocation) -> Vec<String> {
     let mut lines = finding.lines.clone();
-    lines.push(format!("Change: {}", finding.suggestion));
+    let lesson = finding
+        .lessons
+        .first()
+        .map(|id| format!(" See `ridge-host repo show {id}`."));
+    lines.push(format!(
+        "Change: {}{}",
+        finding.suggestion,
+        lesson.unwrap_or_default()
+    ));
     lines.extend(
         invocation
             .replay(finding)

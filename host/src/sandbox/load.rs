@@ -11,11 +11,12 @@ use wit_component::ComponentEncoder;
 
 use super::bindings::PluginPre;
 use super::{Plugin, Sandbox};
+use crate::plain;
 
 const MAX_FILE_BYTES: u64 = 128 << 20;
 const INTERFACE: &str = "ridge:pricing/pricer@0.1.0";
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
@@ -24,27 +25,82 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
 }
 
 pub(super) fn compile(sandbox: &Sandbox, bytes: &[u8]) -> Result<Plugin, String> {
-    let wrapped;
-    let component = if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(format!("a plugin has at most {} MiB", MAX_FILE_BYTES >> 20));
-    } else if Parser::is_component(bytes) {
-        bytes
-    } else if Parser::is_core_wasm(bytes) {
-        wrapped = wrap(bytes)?;
-        &wrapped
-    } else {
-        return Err(format!("not a plugin: {}", identify(bytes)));
+    require_wasm(bytes)?;
+    let (engine, sha256) = (
+        sandbox.linker.engine(),
+        format!("{:x}", Sha256::digest(bytes)),
+    );
+    let component = match &sandbox.compiler {
+        Some(compiler) => compiler
+            .compile(engine, bytes, &sha256)
+            .map_err(|error| format!("{error:#}"))?,
+        None => Component::from_binary(engine, &component_of(bytes)?)
+            .map_err(|error| invalid(&error))?,
     };
-    let engine = sandbox.linker.engine();
-    let component = Component::from_binary(engine, component)
-        .map_err(|error| format!("not valid WebAssembly, perhaps cut short: {error:#}"))?;
-    let linked = (sandbox.linker.instantiate_pre(&component))
-        .map_err(|error| format!("a plugin may import WASI 0.2 and nothing else: {error}"))?;
+    let shape = component.component_type();
+    let exports: Vec<&str> = shape
+        .exports(engine)
+        .map(|(name, _)| name)
+        .take(5)
+        .collect();
+    let linked = sandbox
+        .linker
+        .instantiate_pre(&component)
+        .map_err(|error| {
+            format!("a plugin may import WASI 0.2 and nothing else, so remove that import: {error}")
+        })?;
     let ready = PluginPre::new(linked).map_err(|error| {
-        format!("not a plugin: it must export `{INTERFACE}`, as in wit/pricer.wit: {error:#}")
+        let found = if exports.is_empty() { "nothing".to_owned() } else { format!("`{}`", exports.join("`, `")) };
+        format!("not a plugin of this release: it exports {found}; build it against `{INTERFACE}`, as the SDK does ({error:#})")
     })?;
-    let sha256 = format!("{:x}", Sha256::digest(bytes));
-    Ok(Plugin::new(ready, sandbox.limits, sha256))
+    let file = PluginFile {
+        sha256,
+        bytes: bytes.len(),
+        is_component: Parser::is_component(bytes),
+        imports: shape
+            .imports(engine)
+            .map(|(name, _)| plain::line(name, 100))
+            .collect(),
+    };
+    Ok(Plugin::new(ready, sandbox.limits, file))
+}
+
+/// What a plugin's file is, whatever it does.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct PluginFile {
+    pub sha256: String,
+    pub bytes: usize,
+    pub is_component: bool,
+    pub imports: Vec<String>,
+}
+
+fn require_wasm(bytes: &[u8]) -> Result<(), String> {
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        Err(format!("a plugin has at most {} MiB", MAX_FILE_BYTES >> 20))
+    } else if Parser::is_component(bytes) || Parser::is_core_wasm(bytes) {
+        Ok(())
+    } else {
+        Err(format!("not a plugin: {}", identify(bytes)))
+    }
+}
+
+pub(crate) fn component_of(bytes: &[u8]) -> Result<Vec<u8>, String> {
+    if let Some(error) = Parser::new(0).parse_all(bytes).find_map(Result::err) {
+        return Err(format!(
+            "the WebAssembly is cut short or damaged, so copy or build it again ({error})"
+        ));
+    }
+    if Parser::is_component(bytes) {
+        Ok(bytes.to_vec())
+    } else {
+        wrap(bytes)
+    }
+}
+
+pub(super) fn invalid(error: &wasmtime::Error) -> String {
+    format!(
+        "not WebAssembly that the sandbox runs, so build it again without threads, exceptions or GC ({error:#})"
+    )
 }
 
 fn wrap(module: &[u8]) -> Result<Vec<u8>, String> {
@@ -61,11 +117,26 @@ fn wrap(module: &[u8]) -> Result<Vec<u8>, String> {
 }
 
 fn identify(bytes: &[u8]) -> &'static str {
-    if bytes.is_empty() {
-        "the file is empty"
-    } else if bytes.starts_with(b"version https://git-lfs") {
-        "it is a Git LFS pointer; run `git lfs pull`"
-    } else {
-        "it is not a WebAssembly binary"
+    let is_native = [&b"\x7fELF"[..], b"MZ", b"\xcf\xfa\xed\xfe"]
+        .iter()
+        .any(|magic| bytes.starts_with(magic));
+    match bytes {
+        [] => "the file is empty; build or copy it again",
+        _ if bytes.starts_with(b"version https://git-lfs") => {
+            "it is a Git LFS pointer; run `git lfs pull`"
+        }
+        _ if is_native => {
+            "it is native or precompiled code, which is never run; give the .wasm file"
+        }
+        _ if bytes.len() < 8 && b"\0asm".starts_with(&bytes[..bytes.len().min(4)]) => {
+            "the file is cut short; build or copy it again"
+        }
+        _ if bytes.starts_with(b"\0asm") => {
+            "it is of an unknown version of WebAssembly; build it again"
+        }
+        [b'(', ..] | [b';', b';', ..] => {
+            "it looks like WebAssembly's text format; assemble it first"
+        }
+        _ => "it is not a WebAssembly binary; for Rust source, run `ridge-host build` first",
     }
 }

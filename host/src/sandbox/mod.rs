@@ -1,5 +1,6 @@
 //! Loads a plugin and calls it under limits.
 
+pub(crate) mod compiler;
 mod failure;
 mod limits;
 mod load;
@@ -15,6 +16,7 @@ use wasmtime::component::Linker;
 use wasmtime::{Config, Engine, WasmFeatures};
 
 pub use limits::Limits;
+pub(crate) use load::{component_of, read};
 pub use plugin::Plugin;
 
 use crate::Error;
@@ -26,28 +28,24 @@ const TICK: Duration = Duration::from_millis(50);
 const GUEST_STACK_BYTES: usize = 1 << 20;
 
 mod bindings {
-    wasmtime::component::bindgen!({ path: "../wit", world: "plugin" });
+    wasmtime::component::bindgen!({ path: "wit", world: "plugin" });
 }
 
 /// Compiles plugins. Each call that a plugin then gets runs under the sandbox's [`Limits`],
 /// with no files, sockets, variables or real clock.
+///
+/// Compiling happens in this process, and only the file's size is limited. The `ridge-host` command
+/// also limits its time and memory.
 pub struct Sandbox {
     linker: Linker<wasi::Guest>,
     limits: Limits,
+    compiler: Option<compiler::Compiler>,
 }
 
 impl Sandbox {
     /// A sandbox with these limits.
     pub fn new(limits: Limits) -> Result<Self, Error> {
-        let mut config = Config::new();
-        config
-            .consume_fuel(true)
-            .epoch_interruption(true)
-            .max_wasm_stack(GUEST_STACK_BYTES)
-            .relaxed_simd_deterministic(true)
-            // A shared memory would grow past the limiter.
-            .wasm_features(WasmFeatures::THREADS, false);
-        let engine = Engine::new(&config).map_err(Error::setup)?;
+        let engine = engine()?;
         let weak = engine.weak();
         let ticker = move || {
             while weak
@@ -60,7 +58,15 @@ impl Sandbox {
         };
         thread::Builder::new().spawn(ticker).map_err(Error::setup)?;
         let linker = wasi::linker(&engine).map_err(Error::setup)?;
-        Ok(Self { linker, limits })
+        Ok(Self {
+            linker,
+            limits,
+            compiler: None,
+        })
+    }
+
+    pub(crate) fn compiling_with(self, compiler: Option<compiler::Compiler>) -> Self {
+        Self { compiler, ..self }
     }
 
     /// Compiles the component, or the core module that carries the world, in the file at `path`.
@@ -75,4 +81,16 @@ impl Sandbox {
     pub fn load_bytes(&self, bytes: &[u8]) -> Result<Plugin, Error> {
         load::compile(self, bytes).map_err(|cause| Error::new(&cause))
     }
+}
+
+fn engine() -> Result<Engine, Error> {
+    let mut config = Config::new();
+    config
+        .consume_fuel(true)
+        .epoch_interruption(true)
+        .max_wasm_stack(GUEST_STACK_BYTES)
+        .relaxed_simd_deterministic(true)
+        // A shared memory would grow past the limiter.
+        .wasm_features(WasmFeatures::THREADS, false);
+    Engine::new(&config).map_err(Error::setup)
 }

@@ -5,6 +5,7 @@ use wasmtime::Store;
 
 use super::bindings::exports::ridge::pricing::pricer as wit;
 use super::bindings::{self, PluginPre};
+use super::load::PluginFile;
 use super::wasi::Guest;
 use super::{Limits, TICK, failure};
 use crate::{Answer, Call, Description, Failure, Pricer, plain};
@@ -18,15 +19,15 @@ const MAX_NAME_CHARS: usize = 60;
 pub struct Plugin {
     ready: PluginPre<Guest>,
     limits: Limits,
-    sha256: String,
+    pub(crate) file: PluginFile,
 }
 
 impl Plugin {
-    pub(super) fn new(ready: PluginPre<Guest>, limits: Limits, sha256: String) -> Self {
+    pub(super) fn new(ready: PluginPre<Guest>, limits: Limits, file: PluginFile) -> Self {
         Self {
             ready,
             limits,
-            sha256,
+            file,
         }
     }
 }
@@ -58,7 +59,7 @@ impl Pricer for Plugin {
     }
 
     fn sha256(&self) -> Option<String> {
-        Some(self.sha256.clone())
+        Some(self.file.sha256.clone())
     }
 }
 

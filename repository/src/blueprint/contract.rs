@@ -99,6 +99,8 @@ pub struct TrustedPlugin {
     /// The file's content.
     #[serde(skip)]
     pub bytes: Vec<u8>,
+    #[serde(skip)]
+    pub(super) path: String,
     /// The file's hash.
     pub sha256: String,
     /// A bound on its error, as a share of the spot.
@@ -126,6 +128,8 @@ pub struct Contract {
     pub limits: BTreeMap<String, Limit>,
     /// Cases with known prices and ascending strikes.
     pub benchmarks: Vec<Case>,
+    #[serde(skip)]
+    pub(super) benchmark_files: Vec<String>,
     /// The expected integrated variance, which sizes the strike window.
     pub integrated_variance: Formula,
     /// The discount factor, for a model of the user's in which it is not `exp(-rate * maturity)`.

@@ -12,17 +12,13 @@ use super::{
     Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Tolerances, TrustedPlugin,
     built_in, verify,
 };
+use crate::case::COMMON_INPUTS;
 use crate::error::suggest;
-use crate::text::{read_bytes, read_text};
-use crate::{Case, Condition, Error, Formula, Market, Parameters, read_cases};
+use crate::text::{MAX_DATA_BYTES, read_bytes};
+use crate::{Case, Condition, Error, Formula, Market, Parameters, lenient, read_cases, store};
 
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: i64 = 1;
 const MAX_ANCESTORS: usize = 16;
-
-#[derive(Deserialize)]
-struct Version {
-    format: Option<u32>,
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -97,10 +93,14 @@ fn load_from(folder: &Path, name_or_path: &Path, depth: usize) -> Result<Bluepri
     if depth > MAX_ANCESTORS {
         return Err(Error::new(place, "`extends` goes round in a circle"));
     }
+    let is_named = |name: &str| {
+        Path::new(name) == name_or_path
+            || !path.exists() && lenient::key(name) == lenient::key(&name_or_path.to_string_lossy())
+    };
     let mut built_ins = built_in::BLUEPRINTS.iter();
-    let text = match built_ins.find(|(name, _)| Path::new(name) == name_or_path) {
+    let text = match built_ins.find(|(name, _)| is_named(name)) {
         Some((_, text)) => (*text).to_owned(),
-        None if path.exists() => read_text(&place, open(&path)?)?,
+        None if path.exists() => store::read_text(&path)?,
         None => {
             let advice = suggest(&name_or_path.to_string_lossy(), Blueprint::built_in_names());
             let cause = format!("no such file or built-in blueprint; {advice}");
@@ -121,20 +121,7 @@ fn load_from(folder: &Path, name_or_path: &Path, depth: usize) -> Result<Bluepri
 }
 
 fn parse(place: &str, text: &str) -> Result<BlueprintFile, Error> {
-    let describe = |error: toml::de::Error| {
-        let start = error.span().map_or(0, |span| span.start);
-        let newlines = text.bytes().take(start).filter(|&byte| byte == b'\n');
-        Error::at_line(place, newlines.count() + 1, error.message())
-    };
-    // The version comes first, since a later format's keys would look like misspellings.
-    let version: Version = toml::from_str(text).map_err(describe)?;
-    match version.format {
-        None | Some(FORMAT) => toml::from_str(text).map_err(describe),
-        Some(other) => {
-            let cause = format!("format {other} is unknown; this release reads format {FORMAT}");
-            Err(Error::new(place, cause))
-        }
-    }
+    lenient::read_toml(place, text, FORMAT)
 }
 
 /// A blueprint with no model yet, which holds what `common.toml` says.
@@ -163,6 +150,7 @@ fn common() -> Result<Blueprint, Error> {
         abnormal: Abnormal::default(),
         limits: BTreeMap::new(),
         benchmarks: Vec::new(),
+        benchmark_files: Vec::new(),
         integrated_variance: (table.integrated_variance.take())
             .expect("common.toml states the integrated variance"),
         discount: None,
@@ -180,19 +168,29 @@ fn common() -> Result<Blueprint, Error> {
 }
 
 fn apply(contract: &mut Contract, mut table: ContractTable, folder: &Path) -> Result<(), Error> {
-    if let Some(model) = table.model.filter(|model| *model != contract.model) {
+    let models: Vec<&str> = Model::names().collect();
+    let model = table.model.map(|model| respelt(&model, &models));
+    if let Some(model) = model.filter(|model| *model != contract.model) {
         // What was true of the parent's model says nothing of this one.
         contract.abnormal = Abnormal::default();
         contract.limits.clear();
         contract.benchmarks.clear();
+        contract.benchmark_files.clear();
         contract.proxy = None;
         contract.reference = None;
         contract.defaults.model.clone_from(&model);
         contract.model = model;
     }
+    let parameters = Model::parameter_names(&contract.model).unwrap_or_default();
+    let inputs = [&COMMON_INPUTS[..], &["moneyness"], parameters].concat();
     for (name, value) in table.defaults.iter() {
-        contract.defaults.set_input(name, value);
+        contract.defaults.set_input(&respelt(name, &inputs), value);
     }
+    table.ranges = table
+        .ranges
+        .iter()
+        .map(|(name, range)| (respelt(name, &inputs), *range))
+        .collect();
     contract.defaults.strikes = vec![contract.defaults.market.spot];
     replace(&mut contract.moneyness, table.ranges.remove("moneyness"));
     contract.ranges.append(&mut table.ranges);
@@ -212,17 +210,40 @@ fn apply(contract: &mut Contract, mut table: ContractTable, folder: &Path) -> Re
     for file in &table.benchmarks {
         let cases = read_benchmarks(folder, file, &contract.model)?;
         contract.benchmarks.extend(cases);
+        let is_built_in = file == Path::new(built_in::PUBLISHED_NAME);
+        contract.benchmark_files.push(if is_built_in {
+            built_in::PUBLISHED_NAME.to_owned()
+        } else {
+            absolute(&folder.join(file))
+        });
     }
     if let Some(reference) = table.reference {
         let path = folder.join(reference.plugin);
-        let bytes = read_bytes(&path.display().to_string(), open(&path)?)?;
+        let bytes = read_bytes(&path.display().to_string(), open(&path)?, MAX_DATA_BYTES)?;
         contract.reference = Some(TrustedPlugin {
             sha256: format!("{:x}", Sha256::digest(&bytes)),
             bytes,
+            path: absolute(&path),
             error: reference.error,
         });
     }
     Ok(())
+}
+
+fn absolute(path: &Path) -> String {
+    std::path::absolute(path)
+        .as_deref()
+        .unwrap_or(path)
+        .display()
+        .to_string()
+}
+
+/// A built-in model's name or input in other letter case means that name. Any other stays as written.
+fn respelt(name: &str, known: &[&str]) -> String {
+    let found = known
+        .iter()
+        .find(|known| lenient::key(known) == lenient::key(name));
+    (*found.unwrap_or(&name)).to_owned()
 }
 
 fn replace<T>(inherited: &mut T, stated: Option<T>) {

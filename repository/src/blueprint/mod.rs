@@ -4,6 +4,7 @@ mod built_in;
 mod contract;
 mod file;
 mod verify;
+mod write;
 
 use std::path::Path;
 

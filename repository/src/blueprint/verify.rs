@@ -3,13 +3,13 @@
 use ridge_reference_pricers::Model;
 
 use super::{Contract, Limit, Proxy};
-use crate::case::COMMON_INPUTS;
+use crate::case::{COMMON_INPUTS, MAX_PARAMETERS};
 use crate::error::suggest;
 use crate::{Case, Parameters};
 
 /// Below this share of the spot, rounding alone would fail an exact pricer.
 const LEAST_PRICE_TOLERANCE: f64 = 1e-14;
-const MAX_PARAMETERS: usize = 40;
+
 const SEARCH_REQUESTS: std::ops::RangeInclusive<usize> = 20..=100_000;
 
 type Verified = Result<(), String>;

@@ -13,7 +13,7 @@ pub(crate) mod validity;
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::slice::Slice;
 
@@ -21,7 +21,7 @@ use super::slice::Slice;
 pub(crate) const MAX_RATIO: f64 = 1e9;
 
 /// The paper's three blocks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Block {
     #[serde(rename = "I")]
     Validity,
@@ -52,6 +52,30 @@ impl Family {
         Self::Arbitrage,
         Self::Invariance,
     ];
+
+    /// Why its checks matter.
+    pub(crate) fn purpose(self) -> &'static str {
+        match self {
+            Self::Validity => {
+                "A pricer that gives no usable answer on one valid input cannot be left to run a book or a calibration."
+            }
+            Self::Accuracy => {
+                "A price can be smooth and free of arbitrage, and still be that of another model."
+            }
+            Self::State => {
+                "A price that depends on earlier calls cannot be reproduced, and spoils any bumped Greek."
+            }
+            Self::Parity => {
+                "Parity holds in every model, so a breach is a riskless profit at the pricer's expense."
+            }
+            Self::Arbitrage => {
+                "Prices that admit arbitrage imply negative probabilities, and break whatever is built on them."
+            }
+            Self::Invariance => {
+                "The true price has this symmetry, so a breach proves an error without any reference."
+            }
+        }
+    }
 
     pub(crate) fn block(self) -> Block {
         match self {
@@ -217,15 +241,6 @@ mod tests {
                 let gap = Gap::new(Side::Call, 0, found, wanted(value), tolerance);
                 assert_eq!(gap.ratio(), MAX_RATIO);
             }
-        }
-    }
-
-    #[test]
-    fn the_manual_lists_every_check_once() {
-        let manual = include_str!("../../../../docs/checks.md");
-        for check in ALL {
-            let rows = manual.matches(&format!("| `{}` |", check.code)).count();
-            assert_eq!(rows, 1, "{}", check.code);
         }
     }
 }

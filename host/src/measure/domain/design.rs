@@ -14,9 +14,10 @@ const WINDOW_DEVIATIONS: f64 = 7.0;
 const WINDOW_CAP: f64 = 0.5;
 
 /// The default inputs with one strike: the simplest witness of a pricer that never answers.
-pub(crate) fn opening(contract: &Contract) -> Probe {
+pub(crate) fn opening(contract: &Contract, seed: u64) -> Probe {
     let mut case = contract.default_case();
     "defaults".clone_into(&mut case.id);
+    case.seed = seed;
     if !in_contract(contract, &case) {
         case = strikes::place(contract, &case, [0.0]);
     }

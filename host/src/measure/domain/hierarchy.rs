@@ -96,3 +96,31 @@ pub(crate) fn proxy(space: &mut Space, sets: &[Case], drawn: usize) -> Vec<Probe
         })
         .collect()
 }
+
+/// The requests that caught earlier pricers, as far as this contract covers them.
+pub(crate) fn witnesses(contract: &Contract, cases: &[Case]) -> Vec<Probe> {
+    const MAX_WITNESSES: usize = 200;
+    let defaults = contract.default_case();
+    let has_all_inputs = |case: &Case| {
+        defaults
+            .inputs()
+            .all(|(name, _)| case.input(name).is_some())
+    };
+    let is_usable = |case: &&Case| {
+        case.model == contract.model
+            && case.defect().is_none()
+            && has_all_inputs(case)
+            && in_contract(contract, case)
+    };
+    let probes = cases
+        .iter()
+        .filter(is_usable)
+        .take(MAX_WITNESSES)
+        .map(|case| {
+            let mut case = case.sorted();
+            // Only the blueprint may say what is true, and how fine.
+            (case.calls, case.puts, case.abs_error, case.refinement) = (None, None, None, 0);
+            Probe::new(Stage::Witnesses, case)
+        });
+    probes.collect()
+}

@@ -128,7 +128,7 @@ fn lives_in_the_wings(trials: &[&Trial]) -> bool {
     let is_right_inside: Vec<bool> = (failed.filter_map(|trial| {
         let slice = trial.slice()?;
         let reach = WINGS.min(WINGS_AT_MOST / slice.terms.deviation);
-let mut inside = accuracy::gaps(slice, slice.truths.first()?)
+        let mut inside = accuracy::gaps(slice, slice.truths.first()?)
             .filter(|gap| slice.terms.deviations(slice.case.strikes[gap.index]).abs() <= reach)
             .peekable();
         inside.peek()?;

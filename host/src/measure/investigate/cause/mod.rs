@@ -10,7 +10,7 @@ mod steadiness;
 
 use rayon::prelude::*;
 use ridge_repository::Case;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::measure::lab::Lab;
 
@@ -25,7 +25,7 @@ const CLEAR_LEAD: f64 = 4.0;
 const MAX_RIVALS: usize = 4;
 
 /// An input that a pricer misreads on a finding's witness.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Cause {
     /// The input's bare key, such as `rho`, `dividend_yield` or `maturity`.

@@ -40,13 +40,9 @@ pub(crate) struct Noise {
 
 impl Noise {
     pub(in crate::measure) fn measure(lab: &Lab, slice: &Slice) -> Option<Self> {
-        let pair = Batch::run(lab, &slice.case, &[1, 2])?;
-        if pair.noise.iter().all(|&noise| noise == 0.0) {
-            return None;
-        }
         let batch = Batch::run(lab, &slice.case, &[3, 4, 5, 6, 7, 8])?;
         let noise = batch.noise.iter().copied().fold(0.0, f64::max);
-        // The contract holds strikes whose tolerance is the price term alone.
+        // Noise that is a small part of the tolerance here is a larger one in the wings.
         let matters = 10.0 * noise > slice.tolerances[0];
         matters.then(|| Self {
             share_of_spot: noise / slice.case.market.spot,

@@ -1,0 +1,108 @@
+//! `ridge-host new` and `ridge-host build`.
+
+use std::path::PathBuf;
+
+use ridge_repository::store;
+
+use super::progress::Progress;
+use super::{Status, limits, print, warn};
+use crate::generate::build::{Builder, DEFAULT_TIMEOUT, Sources};
+use crate::generate::scaffold;
+use crate::{Blueprint, plain};
+
+/// Makes a crate for a new pricer, which builds with no checkout of RIDGE
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  ridge-host new my-pricer --model black-scholes")]
+pub(super) struct New {
+    /// The folder to make
+    dir: PathBuf,
+    /// A built-in model, or the blueprint file of your own
+    #[arg(long, value_name = "MODEL|FILE", alias = "blueprint")]
+    model: PathBuf,
+}
+
+/// Compiles a pricer's source into a plugin, and prints the plugin's path
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ridge-host build my-pricer
+  ridge-host build draft.rs --out draft.wasm")]
+pub(super) struct Build {
+    /// A crate from `new`, or one Rust file
+    #[arg(value_name = "DIR|FILE.rs")]
+    source: PathBuf,
+    /// The plugin to write [default: DIR/pricer.wasm, or FILE.wasm]
+    #[arg(long, short, value_name = "FILE", alias = "output")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Timeout {
+    /// The wall-clock time for the compiler
+    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds, default_value_t = DEFAULT_TIMEOUT.as_secs_f64())]
+    build_timeout: f64,
+}
+
+impl Timeout {
+    pub(super) fn duration(&self) -> std::time::Duration {
+        std::time::Duration::from_secs_f64(self.build_timeout)
+    }
+}
+
+pub(super) fn new(arguments: &New) -> anyhow::Result<Status> {
+    scaffold::create(&arguments.dir, &Blueprint::load(&arguments.model)?)?;
+    let dir = plain::line(&arguments.dir.display().to_string(), 4096);
+    let is_built_in = Blueprint::built_in_names().any(|name| arguments.model.as_os_str() == name);
+    let flag = if is_built_in {
+        String::new()
+    } else {
+        format!(
+            " --blueprint {}",
+            plain::line(&arguments.model.display().to_string(), 4096)
+        )
+    };
+    print(&format!(
+        "Made {dir}. Edit its src/lib.rs, and then:\n  ridge-host build {dir}\n  ridge-host validate {dir}/pricer.wasm{flag}\n"
+    ))?;
+    Ok(Status::Passed)
+}
+
+pub(super) fn build(arguments: &Build) -> anyhow::Result<Status> {
+    let source = &arguments.source;
+    let sources = Sources::read(source)?;
+    let usual = if source.is_dir() {
+        source.join("pricer.wasm")
+    } else {
+        source.with_extension("wasm")
+    };
+    let out = arguments.out.as_ref().unwrap_or(&usual);
+    anyhow::ensure!(
+        out != source && out.extension().is_none_or(|end| end != "rs"),
+        "{} would replace source; give another --out",
+        out.display()
+    );
+    let progress = Progress::new();
+    let builder = Builder::new(arguments.timeout.duration(), &|| {
+        progress.say("compiling the SDK, once")
+    })?;
+    progress.say("building");
+    let built = builder.build(&sources)?;
+    drop(progress);
+    match built {
+        Ok(plugin) => {
+            store::write(out, plugin)?;
+            print(&format!("{}\n", plain::path(out)))?;
+            Ok(Status::Passed)
+        }
+        Err(rejection) => {
+            warn(&format!(
+                "error: {}\n{}",
+                rejection.summary,
+                plain::quoted(&rejection.details, usize::MAX)
+            ));
+            Ok(Status::Failed)
+        }
+    }
+}

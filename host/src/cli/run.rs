@@ -1,0 +1,281 @@
+//! `ridge-host run`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Context;
+use ridge_repository::knowledge::Repository;
+use ridge_repository::store;
+
+use super::progress::Progress;
+use super::{Status, TextOrJson, build, limits, print, warn};
+use crate::generate::generator::{self, Generator};
+use crate::run::iteration::Iteration;
+use crate::run::{Directory, Event, Reviewer, Run, Settings};
+use crate::validate::{pool, select};
+use crate::{Blueprint, Pricer, Sandbox, folders, plain, sandbox};
+
+/// Generates, builds, validates and revises a pricer until it passes; the same command resumes
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ridge-host run runs/heston --blueprint heston --generator anthropic:MODEL
+  ridge-host run runs/heston --blueprint heston --generator openai:MODEL --base-url http://localhost:11434/v1
+  ridge-host run runs/heston --blueprint heston --generator 'command:claude -p --tools \"\"'
+  ridge-host run runs/mine --add pricer.wasm --watch")]
+pub(super) struct Arguments {
+    /// The run's folder
+    dir: PathBuf,
+    /// The contract, which is frozen at the start [default: that of the first plugin's model]
+    #[arg(long, value_name = "NAME|FILE")]
+    blueprint: Option<PathBuf>,
+    /// anthropic:MODEL, openai:MODEL, command:CMD or replay:DIR
+    #[arg(long, value_name = "SPEC")]
+    generator: Option<String>,
+    /// A plugin to take as the next iteration
+    #[arg(long, value_name = "PLUGIN")]
+    add: Vec<PathBuf>,
+    /// Wait for plugins in DIR/inbox until one passes
+    #[arg(long)]
+    watch: bool,
+    /// Where lessons are kept [default: $RIDGE_REPOSITORY, or ~/.local/share/ridge/repository]
+    #[arg(long, value_name = "DIR")]
+    repository: Option<PathBuf>,
+    /// A model that inspects the blueprint and the code; a SPEC as for --generator
+    #[arg(long, value_name = "SPEC")]
+    reviewer: Option<String>,
+    /// The text that the reviewer holds the blueprint against
+    #[arg(long, value_name = "FILE", requires = "reviewer")]
+    source: Option<PathBuf>,
+    /// Accept a finding of the last iteration that repeated attempts have not removed
+    #[arg(long, value_name = "CODE", requires = "because")]
+    accept: Vec<String>,
+    /// Why it cannot be removed, for the record
+    #[arg(long, value_name = "TEXT", requires = "accept")]
+    because: Option<String>,
+    #[arg(long, value_enum, default_value_t = TextOrJson::Text)]
+    format: TextOrJson,
+    #[command(flatten)]
+    search: limits::Search,
+    #[command(flatten)]
+    budgets: Budgets,
+    #[command(flatten)]
+    service: Service,
+    #[command(flatten)]
+    limits: limits::Flags,
+    #[command(flatten)]
+    build_timeout: build::Timeout,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Budgets, checked before each prompt")]
+struct Budgets {
+    /// Generated iterations over the whole run
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    max_iterations: usize,
+    /// Tokens over the whole run, in and out
+    #[arg(long, value_name = "N", value_parser = limits::amount)]
+    max_tokens: Option<u64>,
+    /// Time for this command
+    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds)]
+    max_time: Option<f64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Generators")]
+struct Service {
+    /// The service's address [default: $ANTHROPIC_BASE_URL or $OPENAI_BASE_URL, or the vendor's]
+    #[arg(long, value_name = "URL")]
+    base_url: Option<String>,
+    /// The longest prompt
+    #[arg(long, value_name = "CHARACTERS", default_value_t = 100_000)]
+    prompt_size: usize,
+    /// The longest reply [default: 32000 for anthropic, and the service's own for openai]
+    #[arg(long, value_name = "N", value_parser = limits::amount)]
+    reply_tokens: Option<u64>,
+    /// The field that carries --reply-tokens to an openai server [default: by its address]
+    #[arg(long, value_parser = ["max_tokens", "max_completion_tokens"])]
+    token_field: Option<String>,
+    /// The time for one reply
+    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds, default_value_t = 900.0)]
+    reply_timeout: f64,
+    /// Further tries after an error that may pass
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    retries: u32,
+}
+
+pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
+    pool(arguments.limits.jobs())?.install(|| {
+        let settings = arguments.settings()?;
+        let sandbox = arguments.limits.sandbox()?;
+        let read = |path: &PathBuf| -> anyhow::Result<Vec<u8>> {
+            let bytes = sandbox::read(path)
+                .map_err(anyhow::Error::msg)
+                .with_context(|| path.display().to_string())?;
+            sandbox
+                .load_bytes(&bytes)
+                .with_context(|| path.display().to_string())?;
+            Ok(bytes)
+        };
+        let plugins = arguments
+            .add
+            .iter()
+            .map(read)
+            .collect::<anyhow::Result<Vec<_>>>()?;
+        let blueprint = match &arguments.blueprint {
+            Some(given) => Some(Blueprint::load(given)?),
+            None if Directory::is_started(&arguments.dir) => None,
+            None => Some(infer_blueprint(arguments, &sandbox)?),
+        };
+        let directory = Directory::open(
+            &arguments.dir,
+            blueprint.as_ref(),
+            settings.options.seed,
+            settings.options.depth,
+        )?;
+        let progress = Progress::new();
+        let tell = |event: Event| match event {
+            Event::Doing(what) => progress.say(what),
+            Event::Warning(what) => {
+                progress.around(|| warn(&format!("warning: {}\n", plain::line(what, 2000))))
+            }
+            // The files hold it all, so a closed pipe need not stop the run.
+            Event::Finished(iteration) if arguments.format == TextOrJson::Text => {
+                drop(progress.around(|| print(&account(iteration))))
+            }
+            Event::Finished(_) => {}
+        };
+        let mut run = Run::resume(directory, &settings, &sandbox, &tell)?;
+        run.add(&plugins)?;
+        if let Some(explanation) = &arguments.because {
+            run.accept(&arguments.accept, explanation)?;
+        }
+        let ending = run.drive()?;
+        progress.around(|| conclude(arguments, &run, ending))
+    })
+}
+
+impl Arguments {
+    fn settings(&self) -> anyhow::Result<Settings> {
+        let service = &self.service;
+        let shared = generator::Settings {
+            base_url: service.base_url.clone(),
+            reply_tokens: service.reply_tokens,
+            token_field: service.token_field.clone(),
+            timeout: Duration::from_secs_f64(service.reply_timeout),
+            retries: service.retries,
+        };
+        let kind = |spec: &str| spec.split(':').next().map(str::to_owned);
+        let reviewer = self
+            .reviewer
+            .as_deref()
+            .map(|spec| -> anyhow::Result<Reviewer> {
+                // One vendor's key must not go to the address that was given for another.
+                let is_same_vendor = self.generator.as_deref().is_none_or(|own| {
+                    kind(own) == kind(spec)
+                        || !own.starts_with("openai:") && !own.starts_with("anthropic:")
+                });
+                let settings = generator::Settings {
+                    base_url: shared.base_url.clone().filter(|_| is_same_vendor),
+                    ..shared.clone()
+                };
+                let material = self.source.as_deref().map(store::read_text).transpose()?;
+                let length = material.as_ref().map_or(0, String::len);
+                anyhow::ensure!(
+                    length <= service.prompt_size,
+                    "--source has {length} characters; give an excerpt, or raise --prompt-size"
+                );
+                Ok(Reviewer {
+                    generator: Generator::new(spec, &settings)?,
+                    material,
+                })
+            });
+        Ok(Settings {
+            generator: self
+                .generator
+                .as_deref()
+                .map(|spec| Generator::new(spec, &shared))
+                .transpose()?,
+            reviewer: reviewer.transpose()?,
+            repository: Repository::at(
+                &self
+                    .repository
+                    .clone()
+                    .map_or_else(folders::repository, Ok)?,
+            ),
+            options: self.search.options(&self.limits),
+            limits: self.limits.limits(),
+            build_timeout: self.build_timeout.duration(),
+            prompt_chars: service.prompt_size,
+            watch: self.watch,
+            max_iterations: self.budgets.max_iterations,
+            max_tokens: self.budgets.max_tokens,
+            max_time: self.budgets.max_time.map(Duration::from_secs_f64),
+        })
+    }
+}
+
+/// From the model that the first plugin names, or else a crate in the run's folder.
+fn infer_blueprint(arguments: &Arguments, sandbox: &Sandbox) -> anyhow::Result<Blueprint> {
+    let advice = "a new run needs --blueprint";
+    if let Some(path) = arguments
+        .add
+        .first()
+        .cloned()
+        .or_else(|| Directory::first_in_inbox(&arguments.dir))
+    {
+        return Ok(select(&sandbox.load(path)?.describe().context(advice)?)?);
+    }
+    let source = store::read_text(&arguments.dir.join("src/lib.rs")).unwrap_or_default();
+    let named = Blueprint::built_in_names()
+        .find(|name| source.contains(&format!("const MODEL: &str = \"{name}\"")));
+    Ok(Blueprint::load(named.context(advice)?)?)
+}
+
+fn account(iteration: &Iteration) -> String {
+    let mut text = iteration.headline() + "\n";
+    let first = iteration.faults().next();
+    let notable = iteration.findings.iter().filter(|finding| {
+        finding.code == "persistent-error"
+            || finding.reviewer.is_some()
+            || finding.accepted.is_some()
+    });
+    for finding in first.into_iter().chain(notable) {
+        let voice = finding.reviewer.as_ref().map_or(String::new(), |reviewer| {
+            format!(" (the opinion of the model {reviewer})")
+        });
+        text += &format!(
+            "  [{}] {}{voice}: {}\n",
+            finding.category,
+            finding.code,
+            plain::line(&finding.message, 400)
+        );
+    }
+    text
+}
+
+fn conclude(arguments: &Arguments, run: &Run, ending: Option<String>) -> anyhow::Result<Status> {
+    let in_run = |name: &str| plain::path(&Path::new(&arguments.dir).join(name));
+    let (summary, last) = (run.summary(), run.history().last());
+    let mut text = match &ending {
+        None => format!(
+            "Halted with a pass. The pricer is {}.\n",
+            in_run("best.wasm")
+        ),
+        Some(reason) => format!("Not passed yet: {reason}.\n"),
+    };
+    if let (Some(_), Some(number)) = (&ending, summary.best_iteration) {
+        text += &format!(
+            "The best pricer so far is {}, from iteration {number}.\n",
+            in_run("best.wasm")
+        );
+    }
+    if last.is_some() && arguments.reviewer.is_none() {
+        text += "With no --reviewer, the inspections of the blueprint (I.1) and the code (I.2) were not done.\n";
+    }
+    text += &format!("See {}.\n", in_run("summary.md"));
+    print(&match arguments.format {
+        TextOrJson::Text => text,
+        TextOrJson::Json => plain::json(&summary)?,
+    })?;
+    Ok(last.map_or(Status::Failed, |last| last.verdict.into()))
+}

@@ -1,0 +1,79 @@
+//! A guest crate that builds with no checkout of ours.
+
+use std::path::Path;
+
+use anyhow::bail;
+use ridge_repository::{Blueprint, store};
+use serde_json::json;
+
+use crate::{plain, templates};
+
+const MANIFEST: &str = include_str!("../../templates/guest/manifest.toml");
+const SDK_MANIFEST: &str = include_str!("../../templates/guest/sdk-manifest.toml");
+const LOCK: &str = include_str!("../../templates/guest/versions.lock");
+const BLACK_SCHOLES: &str = include_str!("../../templates/guest/black-scholes.rs.txt");
+
+/// Every file of a guest crate but its own source.
+pub(crate) fn frame() -> Vec<(String, &'static str)> {
+    let sdk = ridge_guest_sdk::sources::SOURCES
+        .iter()
+        .chain(&[("Cargo.toml", SDK_MANIFEST)]);
+    let sdk = sdk.map(|&(path, text)| (format!("ridge-guest-sdk/{path}"), text));
+    sdk.chain([
+        ("Cargo.toml".to_owned(), MANIFEST),
+        ("Cargo.lock".to_owned(), LOCK),
+    ])
+    .collect()
+}
+
+/// Replaces no file.
+pub(crate) fn create(folder: &Path, blueprint: &Blueprint) -> anyhow::Result<()> {
+    let source = source(blueprint)?;
+    let mut files = frame();
+    files.extend([
+        ("SDK.md".to_owned(), templates::SDK_GUIDE),
+        ("src/lib.rs".to_owned(), source.as_str()),
+    ]);
+    if let Some((taken, _)) = files.iter().find(|(path, _)| folder.join(path).exists()) {
+        bail!(
+            "{} exists already; choose a new folder",
+            folder.join(taken).display()
+        );
+    }
+    if !folder.join(".gitignore").exists() {
+        files.push((".gitignore".to_owned(), "/target\n/pricer.wasm\n"));
+    }
+    Ok(files
+        .iter()
+        .try_for_each(|(path, text)| store::write(&folder.join(path), text))?)
+}
+
+fn source(blueprint: &Blueprint) -> anyhow::Result<String> {
+    let (contract, method) = (&blueprint.contract, &blueprint.method);
+    if contract.model == "black-scholes" {
+        return Ok(BLACK_SCHOLES.to_owned());
+    }
+    let defaults = contract.default_case();
+    let parameters = defaults
+        .parameters
+        .iter()
+        .map(|(name, _)| json!({"variable": variable(name), "literal": format!("{name:?}")}));
+    templates::render(
+        "skeleton.rs",
+        json!({
+            "model": format!("{:?}", contract.model),
+            "method": format!("{:?}", method.name),
+            "method_text": plain::block(&method.text, 20_000).lines().collect::<Vec<_>>(),
+            "parameters": parameters.collect::<Vec<_>>(),
+        }),
+    )
+}
+
+fn variable(name: &str) -> String {
+    let variable = ridge_repository::knowledge::slug(name).replace('-', "_");
+    if variable.starts_with(char::is_alphabetic) {
+        variable
+    } else {
+        format!("parameter_{variable}")
+    }
+}

@@ -1,0 +1,182 @@
+//! The numbers behind a report's plots.
+
+use super::checks::accuracy;
+use super::domain::relations;
+use super::investigate::{Explanation, Fault};
+use super::probe::Stage;
+use super::slice::Slice;
+use super::survey::Survey;
+
+pub(crate) type Curve = Vec<(f64, f64)>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Figures {
+    pub surfaces: Vec<Surface>,
+    /// The design's slice with the largest error, or else the base set's at one year.
+    pub smile: Option<Smile>,
+    /// The error in tolerances by refinement, under a label.
+    pub convergence: Vec<(String, Curve)>,
+    /// Each request's maturity and fuel.
+    pub cost: Curve,
+}
+
+/// One parameter set's errors in tolerances: a row per maturity, and a value per strike.
+#[derive(Clone, Debug)]
+pub(crate) struct Surface {
+    pub name: String,
+    pub rows: Vec<(f64, Vec<f64>)>,
+}
+
+/// Against log(K/F): the pricer's curve, then the reference's, which is empty where there is none.
+#[derive(Clone, Debug)]
+pub(crate) struct Smile {
+    pub name: String,
+    pub maturity: f64,
+    pub vols: [Curve; 2],
+    pub densities: [Curve; 2],
+}
+
+impl Figures {
+    pub(super) fn new(survey: &Survey, faults: &[Fault]) -> Self {
+        let sets = relations::surfaces(&survey.trials);
+        let design = || sets.iter().flatten();
+        let failed = design().filter_map(|trial| {
+            Some((
+                trial,
+                trial
+                    .accuracy()
+                    .filter(|residual| residual.failed())?
+                    .gap?
+                    .size(),
+            ))
+        });
+        let worst = failed
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(trial, _)| trial);
+        let base = design()
+            .rfind(|trial| trial.probe.case.id == "base" && trial.probe.case.maturity <= 1.0);
+        let surfaces = sets.iter().map(|set| Surface {
+            name: set[0].probe.case.id.clone(),
+            rows: set
+                .iter()
+                .filter_map(|trial| errors(trial.slice()?))
+                .collect(),
+        });
+        let mut surfaces: Vec<Surface> = surfaces
+            .filter(|surface| !surface.rows.is_empty())
+            .collect();
+        surfaces.sort_by_key(|surface| surface.name != "base");
+        let requests = survey.trials.iter().flat_map(|trial| &trial.requests);
+        let paid = requests.filter(|request| request.fuel > 0 && request.case.refinement == 0);
+        Self {
+            surfaces,
+            smile: worst
+                .or(base)
+                .and_then(|trial| trial.slice())
+                .map(Smile::new),
+            convergence: convergence(survey, faults),
+            cost: paid
+                .take(2000)
+                .map(|request| (request.case.maturity, request.fuel as f64))
+                .collect(),
+        }
+    }
+}
+
+fn errors(slice: &Slice) -> Option<(f64, Vec<f64>)> {
+    let ratios: Vec<f64> = accuracy::gaps(slice, slice.truths.first()?)
+        .map(|gap| gap.ratio())
+        .collect();
+    Some((
+        slice.case.maturity,
+        ratios
+            .chunks(2)
+            .map(|sides| sides[0].max(sides[1]))
+            .collect(),
+    ))
+}
+
+/// The witnesses' own sequences, or else the requests that were asked one level finer.
+fn convergence(survey: &Survey, faults: &[Fault]) -> Vec<(String, Curve)> {
+    let by_level = |ratios: &[f64]| (0..).map(f64::from).zip(ratios.iter().copied()).collect();
+    let of_faults = faults
+        .iter()
+        .zip(1..)
+        .filter_map(|(fault, number)| match &fault.explanation {
+            Explanation::Numerical { convergence, .. } => {
+                Some((format!("finding {number}"), by_level(&convergence.ratios)))
+            }
+            _ => None,
+        });
+    let of_faults: Vec<_> = of_faults.collect();
+    let refined = survey
+        .trials
+        .iter()
+        .filter(|trial| trial.probe.stage == Stage::Refinement)
+        .take(4);
+    let of_requests = refined.filter_map(|trial| {
+        let truth = trial.slice()?.truths.first()?;
+        let slices = trial
+            .requests
+            .iter()
+            .filter_map(|request| request.outcome.as_ref().ok());
+        let ratios: Option<Vec<f64>> = slices
+            .map(|slice| Some(accuracy::measure(slice, truth)?.ratio()))
+            .collect();
+        Some((
+            format!("maturity {}", crate::plain::size(trial.probe.case.maturity)),
+            by_level(&ratios?),
+        ))
+    });
+    if of_faults.is_empty() {
+        of_requests.collect()
+    } else {
+        of_faults
+    }
+}
+
+impl Smile {
+    fn new(slice: &Slice) -> Self {
+        let (terms, strikes) = (slice.terms, &slice.case.strikes);
+        let place = |index: usize| (strikes[index] / terms.forward).ln();
+        let own = Some((&slice.answer.calls, &slice.answer.puts));
+        let both = [
+            own,
+            slice
+                .truths
+                .first()
+                .map(|truth| (&truth.calls, &truth.puts)),
+        ];
+        let vols = |(calls, puts): (&Vec<f64>, &Vec<f64>)| -> Curve {
+            // Under this share of the spot, a volatility is rounding noise.
+            let has_time_value =
+                |&index: &usize| calls[index].min(puts[index]) > slice.arbitrage_tolerance / 10.0;
+            let points = (0..strikes.len()).filter(has_time_value);
+            points
+                .filter_map(|index| {
+                    Some((
+                        place(index),
+                        terms.implied_vol(strikes[index], calls[index], puts[index])?,
+                    ))
+                })
+                .collect()
+        };
+        let densities = |(calls, _): (&Vec<f64>, _)| -> Curve {
+            let slope = |index: usize| {
+                (calls[index + 1] - calls[index]) / (strikes[index + 1] - strikes[index])
+            };
+            let bend = |index: usize| {
+                2.0 * (slope(index) - slope(index - 1)) / (strikes[index + 1] - strikes[index - 1])
+            };
+            (1..strikes.len() - 1)
+                .map(|index| (place(index), strikes[index] * bend(index) / terms.discount))
+                .collect()
+        };
+        Self {
+            name: slice.case.id.clone(),
+            maturity: slice.case.maturity,
+            vols: both.map(|prices| prices.map(vols).unwrap_or_default()),
+            densities: both.map(|prices| prices.map(densities).unwrap_or_default()),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Accuracy against cost over refinement levels, on one request that every pricer gets.
+
+use std::time::Duration;
+
+use ridge_repository::Contract;
+use serde::Serialize;
+
+use super::checks::accuracy;
+use super::domain::strikes;
+use super::lab::Lab;
+use super::probe::{Probe, Stage};
+use crate::{Pricer, Profile};
+
+const LEVELS: u8 = 4;
+/// The next level would cost several times this.
+const LAST_FUEL: u64 = 10_000_000_000;
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Point {
+    pub refinement: u8,
+    /// The largest over the strikes, as a share of the spot; none without true prices.
+    pub error: Option<f64>,
+    pub fuel: u64,
+    #[serde(skip)]
+    pub time: Duration,
+}
+
+/// The default inputs, with 101 strikes out to 0.5 in log-moneyness. It ends where the pricer gives no answer.
+pub(crate) fn measure(
+    pricer: &dyn Pricer,
+    contract: &Contract,
+    trusted: Option<&dyn Pricer>,
+) -> Vec<Point> {
+    // The reference must be finer than the pricers, which may be far inside the tolerance.
+    let mut exacting = contract.clone();
+    exacting.tolerances.price /= 100.0;
+    let lab = Lab::new(pricer, &exacting, trusted, Profile::Full);
+    let mut case = strikes::window(contract, &contract.default_case(), 50, f64::INFINITY, 0.5);
+    let mut points: Vec<Point> = Vec::new();
+    while case.refinement < LEVELS && points.last().is_none_or(|last| last.fuel < LAST_FUEL) {
+        let before = lab.pricer_time();
+        let trial = lab.run(Probe::new(Stage::Refinement, case.clone()));
+        let Some(slice) = trial.slice() else { break };
+        let sizes = slice.truths.first().map(|truth| {
+            accuracy::gaps(slice, truth)
+                .map(|gap| gap.size())
+                .fold(0.0, f64::max)
+        });
+        points.push(Point {
+            refinement: case.refinement,
+            error: sizes.map(|size| size / case.market.spot),
+            fuel: trial.fuel(),
+            time: lab.pricer_time() - before,
+        });
+        case.refinement += 1;
+    }
+    points
+}

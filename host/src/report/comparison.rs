@@ -1,0 +1,137 @@
+//! Plugins side by side.
+
+use serde::Serialize;
+
+use crate::measure::frontier::Point;
+use crate::plain::{self, size};
+use crate::{Report, Verdict};
+
+#[derive(Serialize)]
+pub(crate) struct Comparison {
+    pub schema: u32,
+    pub blueprint: String,
+    pub seed: u64,
+    pub plugins: Vec<Compared>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Compared {
+    pub file: String,
+    method: String,
+    sha256: Option<String>,
+    pub verdict: Verdict,
+    level: Option<char>,
+    vol_error: Option<f64>,
+    /// In tolerances.
+    worst_residual: Option<f64>,
+    pub frontier: Vec<Point>,
+    timing: Timing,
+}
+
+#[derive(Serialize)]
+struct Timing {
+    /// Of the frontier's request, by refinement.
+    seconds: Vec<f64>,
+}
+
+impl Compared {
+    pub(crate) fn new(file: String, report: &Report, frontier: Vec<Point>) -> Self {
+        let (plugin, level) = (&report.subject.plugin, report.evidence.level.as_ref());
+        // A benchmark's residual is mostly its own rounding.
+        let telling = report
+            .evidence
+            .checks
+            .iter()
+            .filter(|check| check.failed > 0 || check.code != "benchmark-mismatch");
+        Self {
+            file,
+            method: plugin.description.method.clone(),
+            sha256: plugin.sha256.clone(),
+            verdict: report.verdict,
+            level: level.map(|level| level.letter),
+            vol_error: level.and_then(|level| level.vol_error),
+            worst_residual: telling.map(|check| check.worst.ratio).reduce(f64::max),
+            timing: Timing {
+                seconds: frontier
+                    .iter()
+                    .map(|point| point.time.as_secs_f64())
+                    .collect(),
+            },
+            frontier,
+        }
+    }
+}
+
+fn cell(value: Option<f64>) -> String {
+    value.map_or("-".to_owned(), size)
+}
+
+impl Comparison {
+    pub(super) const COLUMNS: [&str; 8] = [
+        "Verdict",
+        "Plugin",
+        "Method",
+        "Level",
+        "Vol error",
+        "Worst / tolerance",
+        "Fuel",
+        "Milliseconds",
+    ];
+
+    pub(super) fn rows(&self) -> Vec<[String; 8]> {
+        let rows = self.plugins.iter().map(|plugin| {
+            let production = plugin.frontier.first();
+            [
+                plugin.verdict.to_string().to_uppercase(),
+                plugin.file.clone(),
+                format!("\"{}\"", plugin.method),
+                plugin.level.unwrap_or('-').to_string(),
+                cell(plugin.vol_error),
+                cell(plugin.worst_residual),
+                cell(production.map(|point| point.fuel as f64)),
+                cell(production.map(|point| 1e3 * point.time.as_secs_f64())),
+            ]
+        });
+        rows.collect()
+    }
+
+    pub(crate) fn to_text(&self) -> String {
+        let rows = [vec![Self::COLUMNS.map(str::to_owned)], self.rows()].concat();
+        let width = |column: usize| {
+            rows.iter()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+        };
+        let mut text = format!(
+            "Against the blueprint `{}` (seed {})\n\n",
+            self.blueprint, self.seed
+        );
+        for row in &rows {
+            let cells: String = row
+                .iter()
+                .enumerate()
+                .map(|(column, cell)| format!("{cell:<0$}  ", width(column)))
+                .collect();
+            text.extend([cells.trim_end(), "\n"]);
+        }
+        text += "\nFuel and time are for the default inputs with 101 strikes. Their largest error over the spot, by refinement:\n";
+        for plugin in &self.plugins {
+            let points: Vec<String> = plugin
+                .frontier
+                .iter()
+                .map(|point| format!("{} for {} fuel", cell(point.error), size(point.fuel as f64)))
+                .collect();
+            text += &format!(
+                "- {}: {}\n",
+                plugin.file,
+                if points.is_empty() {
+                    "no answer".to_owned()
+                } else {
+                    plain::list(&points)
+                }
+            );
+        }
+        text
+    }
+}

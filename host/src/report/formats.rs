@@ -1,0 +1,73 @@
+//! The outcomes of one command, in each format.
+
+use super::replay::Invocation;
+use super::{Report, ci, html};
+use crate::plain;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    Text,
+    /// A line per plugin
+    Json,
+    Junit,
+    Markdown,
+    Html,
+    /// Text, and annotations for GitHub Actions
+    Github,
+}
+
+/// A plugin's report, or why it could not be judged.
+pub(crate) struct Outcome {
+    pub invocation: Invocation,
+    pub report: Result<Report, String>,
+}
+
+impl Format {
+    /// What `--out` writes.
+    pub(crate) const FILES: [(Self, &str); 5] = [
+        (Self::Text, "report.txt"),
+        (Self::Json, "report.json"),
+        (Self::Junit, "report.xml"),
+        (Self::Markdown, "report.md"),
+        (Self::Html, "report.html"),
+    ];
+
+    /// Whether each plugin's part can be printed as soon as it is known.
+    pub(crate) fn streams(self) -> bool {
+        !matches!(self, Self::Junit | Self::Html)
+    }
+
+    pub(crate) fn render(self, outcomes: &[Outcome]) -> anyhow::Result<String> {
+        let reports: Vec<_> = outcomes
+            .iter()
+            .filter_map(|outcome| Some((&outcome.invocation, outcome.report.as_ref().ok()?)))
+            .collect();
+        let errors: Vec<&str> = outcomes
+            .iter()
+            .filter_map(|outcome| outcome.report.as_ref().err())
+            .map(String::as_str)
+            .collect();
+        let texts = || {
+            reports
+                .iter()
+                .map(|(invocation, report)| report.to_text(invocation))
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
+        Ok(match self {
+            Self::Text => texts(),
+            Self::Json => reports
+                .iter()
+                .map(|(_, report)| plain::json(report))
+                .collect::<Result<_, _>>()?,
+            Self::Junit => ci::junit(outcomes)?,
+            Self::Markdown => outcomes
+                .iter()
+                .map(ci::markdown)
+                .collect::<Vec<_>>()
+                .join("\n"),
+            Self::Html => html::of_reports(&reports, &errors)?,
+            Self::Github => texts() + &outcomes.iter().map(ci::annotations).collect::<String>(),
+        })
+    }
+}

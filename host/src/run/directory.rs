@@ -1,0 +1,222 @@
+//! A run's files. Each is written in one step, and an iteration counts once its record exists.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, TryLockError};
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail, ensure};
+use ridge_repository::{Blueprint, store};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::iteration::Iteration;
+
+const FORMAT: u64 = 1;
+const MANIFEST: &str = "run.json";
+const CONTRACT: &str = "contract";
+const FROZEN_FILES: [&str; 3] = ["blueprint.toml", "benchmarks.jsonl", "reference.wasm"];
+
+pub(super) const RECORD: &str = "iteration.json";
+pub(super) const PLUGIN: &str = "plugin.wasm";
+pub(super) const SOURCE: &str = "source.rs";
+pub(super) const REPLY: &str = "reply.json";
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Manifest {
+    /// Tells this run from others in a shared repository.
+    pub id: String,
+    pub seed: u64,
+    pub depth: usize,
+    frozen: BTreeMap<String, String>,
+}
+
+pub(crate) struct Directory {
+    pub(super) root: PathBuf,
+    pub(super) manifest: Manifest,
+    pub(super) blueprint: Blueprint,
+    _lock: File,
+}
+
+/// A number that nobody could have known beforehand, and that any JSON reader keeps whole.
+pub(super) fn unforeseen() -> u64 {
+    RandomState::new().hash_one(0) >> 12
+}
+
+pub(super) fn write_json(path: &Path, value: &impl Serialize) -> anyhow::Result<()> {
+    #[derive(Serialize)]
+    struct Versioned<'a, T> {
+        format: u64,
+        #[serde(flatten)]
+        value: &'a T,
+    }
+    let text = serde_json::to_string_pretty(&Versioned {
+        format: FORMAT,
+        value,
+    })?;
+    Ok(store::write(path, text + "\n")?)
+}
+
+/// `None` if there is no such file.
+pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> anyhow::Result<Option<T>> {
+    let read = || -> anyhow::Result<T> {
+        let value: serde_json::Value = serde_json::from_slice(&fs::read(path)?)?;
+        ensure!(
+            value["format"] == FORMAT,
+            "format {} is unknown; this release reads format {FORMAT}",
+            value["format"]
+        );
+        Ok(serde_json::from_value(value)?)
+    };
+    path.exists()
+        .then(read)
+        .transpose()
+        .with_context(|| path.display().to_string())
+}
+
+impl Directory {
+    pub(crate) fn is_started(root: &Path) -> bool {
+        root.join(MANIFEST).exists()
+    }
+
+    pub(crate) fn first_in_inbox(root: &Path) -> Option<PathBuf> {
+        super::inbox::oldest(&root.join("inbox")).map(|(_, path)| path)
+    }
+
+    /// Opens the run in `root`, or starts one on `blueprint`. A run keeps the seed and depth that it started with.
+    pub(crate) fn open(
+        root: &Path,
+        blueprint: Option<&Blueprint>,
+        seed: u64,
+        depth: usize,
+    ) -> anyhow::Result<Self> {
+        let lock = store::lock_file(root)?;
+        match lock.try_lock() {
+            Err(TryLockError::WouldBlock) => bail!(
+                "another command is using {0}; wait for it, or put a plugin into {0}/inbox",
+                root.display()
+            ),
+            locked => locked.with_context(|| format!("could not lock {}", root.display()))?,
+        }
+        let frozen = root.join(CONTRACT);
+        let manifest = match read_json::<Manifest>(&root.join(MANIFEST))? {
+            Some(manifest) => manifest,
+            None => {
+                let is_taken = |name: &&str| root.join(name).exists();
+                if let Some(taken) = [
+                    "iterations",
+                    "summary.md",
+                    "summary.json",
+                    "best.wasm",
+                    "best.rs",
+                ]
+                .into_iter()
+                .find(is_taken)
+                {
+                    bail!(
+                        "{} holds `{taken}` but no {MANIFEST}; choose a new folder",
+                        root.display()
+                    );
+                }
+                blueprint
+                    .context("a new run needs --blueprint")?
+                    .save(&frozen)?;
+                let manifest = Manifest {
+                    id: format!("{:013x}", unforeseen()),
+                    seed,
+                    depth,
+                    frozen: hashes(&frozen),
+                };
+                write_json(&root.join(MANIFEST), &manifest)?;
+                manifest
+            }
+        };
+        ensure!(
+            hashes(&frozen) == manifest.frozen,
+            "{} has changed since the run froze it; restore it, or start a new run",
+            frozen.display()
+        );
+        let directory = Self {
+            root: root.to_owned(),
+            manifest,
+            blueprint: Blueprint::load(frozen.join(FROZEN_FILES[0]))?,
+            _lock: lock,
+        };
+        blueprint.map_or(Ok(()), |given| directory.require_same_contract(given))?;
+        fs::create_dir_all(directory.inbox()).with_context(|| root.display().to_string())?;
+        Ok(directory)
+    }
+
+    fn require_same_contract(&self, given: &Blueprint) -> anyhow::Result<()> {
+        let essence = |blueprint: &Blueprint| {
+            let contract = &blueprint.contract;
+            let reference = contract
+                .reference
+                .as_ref()
+                .map(|plugin| (plugin.sha256.clone(), plugin.error));
+            (
+                contract.to_toml(),
+                serde_json::json!(contract.benchmarks),
+                reference,
+            )
+        };
+        // A later release may improve a built-in blueprint, and the same command must still resume.
+        let is_the_built_in = given.name == self.blueprint.name
+            && Blueprint::built_in_names().any(|name| name == given.name)
+            && Blueprint::load(&given.name)?.sha256() == given.sha256()
+            && given.contract.model == self.blueprint.contract.model;
+        ensure!(
+            is_the_built_in || essence(given) == essence(&self.blueprint),
+            "this run's contract was frozen at its start, and --blueprint gives another; leave the flag out, or start a new run"
+        );
+        Ok(())
+    }
+
+    pub(super) fn inbox(&self) -> PathBuf {
+        self.root.join("inbox")
+    }
+
+    pub(super) fn folder(&self, number: usize) -> PathBuf {
+        self.root.join(format!("iterations/{number:03}"))
+    }
+
+    pub(super) fn history(&self) -> anyhow::Result<Vec<Iteration>> {
+        let mut history = Vec::new();
+        while let Some(iteration) = read_json(&self.folder(history.len() + 1).join(RECORD))? {
+            history.push(iteration);
+        }
+        let later = self.folder(history.len() + 2);
+        ensure!(
+            !later.exists(),
+            "{} has lost its {RECORD}, though later iterations exist",
+            self.folder(history.len() + 1).display()
+        );
+        Ok(history)
+    }
+
+    pub(super) fn source(&self, number: usize) -> Option<String> {
+        fs::read_to_string(self.folder(number).join(SOURCE)).ok()
+    }
+
+    /// The frozen contract, with the method that an iteration followed.
+    pub(super) fn write_blueprint(&self, number: usize, method: &str) -> anyhow::Result<()> {
+        let mut blueprint = self.blueprint.clone();
+        method.clone_into(&mut blueprint.method.text);
+        let text = blueprint.to_toml_from(&format!("../../{CONTRACT}"));
+        Ok(store::write(
+            &self.folder(number).join("blueprint.toml"),
+            text,
+        )?)
+    }
+}
+
+fn hashes(folder: &Path) -> BTreeMap<String, String> {
+    let hash = |name: &str| {
+        Some((
+            name.to_owned(),
+            format!("{:x}", Sha256::digest(fs::read(folder.join(name)).ok()?)),
+        ))
+    };
+    FROZEN_FILES.into_iter().filter_map(hash).collect()
+}

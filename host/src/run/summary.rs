@@ -1,0 +1,176 @@
+//! The files that sum up a run. All follow from the iterations, so they are written anew each time.
+
+use std::fs;
+use std::time::Duration;
+
+use ridge_repository::store;
+use serde::Serialize;
+
+use super::Run;
+use super::directory::{PLUGIN, SOURCE, write_json};
+use super::iteration::{Iteration, Origin, best};
+use crate::{Verdict, plain};
+
+#[derive(Serialize)]
+pub(crate) struct Summary<'a> {
+    pub blueprint: &'a str,
+    pub seed: u64,
+    /// The paper's stop signal.
+    pub stop: &'static str,
+    pub best_iteration: Option<usize>,
+    pub tokens: u64,
+    pub iterations: &'a [Iteration],
+}
+
+/// A unified diff with `context` lines around each change.
+pub(crate) fn difference(before: &str, after: &str, context: usize) -> String {
+    let diff = similar::TextDiff::configure()
+        .timeout(Duration::from_secs(1))
+        .diff_lines(before, after);
+    diff.unified_diff().context_radius(context).to_string()
+}
+
+impl Run<'_> {
+    pub(crate) fn summary(&self) -> Summary<'_> {
+        let has_passed = self
+            .history
+            .last()
+            .is_some_and(|last| last.verdict == Verdict::Pass);
+        Summary {
+            blueprint: &self.directory.blueprint.name,
+            seed: self.directory.manifest.seed,
+            stop: if has_passed { "halt" } else { "continue" },
+            best_iteration: best(&self.history).map(|best| best.number),
+            tokens: self
+                .history
+                .iter()
+                .map(|iteration| iteration.tokens.total())
+                .fold(0, u64::saturating_add),
+            iterations: &self.history,
+        }
+    }
+
+    pub(super) fn write_summary(&self) -> anyhow::Result<()> {
+        let (root, summary) = (&self.directory.root, self.summary());
+        if let Some(number) = summary.best_iteration {
+            for (name, copy) in [(PLUGIN, "best.wasm"), (SOURCE, "best.rs")] {
+                match fs::read(self.directory.folder(number).join(name)) {
+                    Ok(content) => store::write(&root.join(copy), content)?,
+                    // A dropped plugin has no source, and an earlier one's would mislead.
+                    Err(_) => drop(fs::remove_file(root.join(copy))),
+                }
+            }
+        }
+        write_json(&root.join("summary.json"), &summary)?;
+        let sources: Vec<Option<String>> = self
+            .history
+            .iter()
+            .map(|iteration| self.directory.source(iteration.number))
+            .collect();
+        store::write(
+            &root.join("summary.html"),
+            crate::report::html::of_a_run(&summary, &sources)?,
+        )?;
+        Ok(store::write(
+            &root.join("summary.md"),
+            summary.to_markdown(),
+        )?)
+    }
+}
+
+impl Iteration {
+    /// The cells of its row in a summary, as plain text.
+    pub(crate) fn row(&self) -> Vec<String> {
+        let origin = match &self.origin {
+            Origin::Generated { generator } => generator,
+            Origin::Dropped => "dropped",
+            Origin::Accepted => "accepted",
+        };
+        let measured = self.measured.as_ref();
+        let regression = if self.is_regression {
+            ", a regression"
+        } else {
+            ""
+        };
+        let mut row = vec![
+            self.number.to_string(),
+            origin.to_owned(),
+            measured.map_or("no plugin".to_owned(), |measured| measured.method.clone()),
+            format!("{}{regression}", self.verdict),
+            measured
+                .and_then(|measured| measured.level)
+                .unwrap_or('-')
+                .to_string(),
+        ];
+        row.extend(self.scores.values().map(u8::to_string));
+        row.push(plain::size(self.energy));
+        row.push(format!(
+            "{}{}",
+            if self.tokens.estimated { "about " } else { "" },
+            self.tokens.total()
+        ));
+        row
+    }
+}
+
+impl Summary<'_> {
+    pub(crate) const COLUMNS: [&'static str; 12] = [
+        "Iteration",
+        "From",
+        "Method",
+        "Verdict",
+        "Level",
+        "Bug",
+        "Consistency",
+        "Algorithm",
+        "Controls",
+        "Choice",
+        "Energy",
+        "Tokens",
+    ];
+
+    fn to_markdown(&self) -> String {
+        let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let mut text = format!(
+            "# Run on the blueprint {}\n\n",
+            plain::markdown(self.blueprint)
+        );
+        text += &row(Self::COLUMNS.map(str::to_owned).into());
+        text += &row(vec!["---".to_owned(); Self::COLUMNS.len()]);
+        text.extend(self.iterations.iter().map(|iteration| {
+            row(iteration
+                .row()
+                .iter()
+                .map(|cell| plain::markdown(cell))
+                .collect())
+        }));
+        text += &format!(
+            "\nScores are out of 20, and the energy is zero for a pass. The stop signal is `{}`.\n",
+            self.stop
+        );
+        text.extend(self.best_iteration.map(|number| {
+            format!("The best pricer is that of iteration {number}, kept as `best.wasm`.\n")
+        }));
+        if let Some(last) = self.iterations.last() {
+            let [blueprint, code] = last
+                .inspections
+                .each_ref()
+                .map(|status| plain::markdown(status));
+            text += &format!(
+                "\n- Inspection I.1, the blueprint against its source, was {blueprint}.\n- Inspection I.2, the code against the blueprint, was {code}.\n"
+            );
+            let accepted = last
+                .findings
+                .iter()
+                .filter_map(|finding| Some((&finding.code, finding.accepted.as_ref()?)));
+            text.extend(accepted.map(|(code, reason)| {
+                format!(
+                    "- The user accepted {}, because {}\n",
+                    plain::markdown(code),
+                    plain::markdown(reason)
+                )
+            }));
+        }
+        text
+    }
+}

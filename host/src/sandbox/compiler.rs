@@ -1,0 +1,157 @@
+//! Compiles in a child process, since no limit of wasmtime's applies to its compiler, and caches the result.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, bail, ensure};
+use ridge_repository::store;
+use sha2::{Digest, Sha256};
+use wasmtime::Engine;
+use wasmtime::component::Component;
+
+use super::load;
+use crate::folders;
+use crate::process::{Confinement, Ending};
+
+/// The hidden subcommand that calls [`compile_here`].
+pub(crate) const SUBCOMMAND: &str = "compile-plugin";
+const HASH_BYTES: usize = 32;
+const MAX_CACHE_BYTES: u64 = 2 << 30;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Compiler {
+    /// This binary.
+    pub program: PathBuf,
+    pub timeout: Duration,
+    pub memory_mib: u64,
+    pub threads: usize,
+}
+
+impl Compiler {
+    pub(super) fn compile(
+        &self,
+        engine: &Engine,
+        bytes: &[u8],
+        sha256: &str,
+    ) -> anyhow::Result<Component> {
+        let mut settings = DefaultHasher::new();
+        engine.precompile_compatibility_hash().hash(&mut settings);
+        let name = format!("{sha256}-{:016x}", settings.finish());
+        let cache = folders::cache("plugins").ok();
+        if let Some(component) = cache
+            .as_ref()
+            .and_then(|cache| restore(engine, &cache.join(&name), sha256).ok())
+        {
+            return Ok(component);
+        }
+        let scratch = private_folder()?;
+        let [input, output] = ["plugin.wasm", "native"].map(|file| scratch.path().join(file));
+        fs::write(&input, bytes).context("could not write a temporary file")?;
+        self.run_child(&input, &output)?;
+        let component = restore(engine, &output, sha256)?;
+        // The cache only saves time, so a full or read-only one is passed over.
+        if let (Some(cache), Ok(entry)) = (cache, fs::read(&output)) {
+            make_room(&cache);
+            let _ = store::write(&cache.join(name), entry);
+        }
+        Ok(component)
+    }
+
+    fn run_child(&self, input: &Path, output: &Path) -> anyhow::Result<()> {
+        let confinement = Confinement {
+            input: None,
+            timeout: self.timeout,
+            max_output_bytes: 1 << 20,
+            memory_mib: Some(self.memory_mib),
+        };
+        let finished = confinement.run(&self.program, |child| {
+            // Each thread's own heap would count against the address space.
+            child
+                .arg(SUBCOMMAND)
+                .args([input, output])
+                .env("MALLOC_ARENA_MAX", "2");
+            child.env("RAYON_NUM_THREADS", self.threads.to_string());
+        })?;
+        match finished.ending {
+            _ if finished.succeeded() => Ok(()),
+            Ending::TimedOut => bail!(
+                "compiling it passed the time limit of {} s (--compile-timeout)",
+                self.timeout.as_secs_f64()
+            ),
+            Ending::Exited(status) if status.code() == Some(2) => {
+                bail!("{}", finished.stderr.trim().trim_start_matches("error: "))
+            }
+            _ => bail!(
+                "the compiler stopped, most likely at the memory limit of {} MiB (--compile-memory)",
+                self.memory_mib
+            ),
+        }
+    }
+}
+
+fn private_folder() -> anyhow::Result<tempfile::TempDir> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    builder
+        .tempdir()
+        .context("could not make a temporary folder")
+}
+
+/// The child's side: writes the seal, then the native code.
+pub(crate) fn compile_here(input: &Path, output: &Path) -> anyhow::Result<()> {
+    let bytes = fs::read(input)?;
+    let component = load::component_of(&bytes).map_err(anyhow::Error::msg)?;
+    let native = super::engine()?
+        .precompile_component(&component)
+        .map_err(|error| anyhow::Error::msg(load::invalid(&error)))?;
+    let seal = seal(&format!("{:x}", Sha256::digest(&bytes)), &native);
+    fs::write(output, [&seal[..], &native].concat()).context("could not write a temporary file")
+}
+
+/// Ties the code to its plugin, so that a damaged or misplaced entry is noticed.
+fn seal(sha256: &str, native: &[u8]) -> [u8; HASH_BYTES] {
+    Sha256::new()
+        .chain_update(sha256)
+        .chain_update(native)
+        .finalize()
+        .into()
+}
+
+#[allow(
+    unsafe_code,
+    reason = "the only way to run code compiled by a child; an 18 MB plugin takes 7 s to compile again"
+)]
+fn restore(engine: &Engine, path: &Path, sha256: &str) -> anyhow::Result<Component> {
+    let entry = fs::read(path)?;
+    let (stated, native) = entry
+        .split_at_checked(HASH_BYTES)
+        .context("the compiled code is cut short")?;
+    ensure!(
+        stated == seal(sha256, native),
+        "the compiled code is damaged"
+    );
+    // SAFETY: our own compiler wrote these bytes, into a folder that only this user can open, and they are unchanged.
+    Ok(unsafe { Component::deserialize(engine, native) }?)
+}
+
+/// Removes the oldest entries.
+fn make_room(cache: &Path) {
+    let items = cache.read_dir().into_iter().flatten().flatten();
+    let described = items.filter_map(|item| {
+        item.metadata()
+            .ok()
+            .map(|about| (about.modified().ok(), about.len(), item.path()))
+    });
+    let mut entries: Vec<_> = described.collect();
+    entries.sort();
+    let mut kept = 0;
+    for (_, size, path) in entries.into_iter().rev() {
+        kept += size;
+        if kept > MAX_CACHE_BYTES {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
