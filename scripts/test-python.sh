@@ -1,0 +1,60 @@
+#!/usr/bin/env bash
+# Lints the Python and runs tests/python, passing its arguments to pytest. Writes only under target/ and the
+# temporary folder, apart from installing Chromium if there is none.
+#
+# RIDGE_HOST is the binary (default: target/release/ridge-host) and RIDGE_FIXTURES the plugins (default:
+# fixtures/wasm). One test compiles Rust: first run `eval "$(scripts/wasm-toolchain.sh)"`.
+set -euo pipefail
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+mkdir -p "${CARGO_TARGET_DIR:=target}/python"
+work=$(cd "$CARGO_TARGET_DIR/python" && pwd -P)
+readonly work venv=$work/venv
+readonly REQUIREMENTS=tests/python/requirements.txt
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+apt_install() {
+    local as_root=(env DEBIAN_FRONTEND=noninteractive)
+    command -v apt-get >/dev/null || return 1
+    [[ $EUID -eq 0 ]] || as_root=(sudo "${as_root[@]}")
+    echo "Installing $*" >&2
+    # One unreachable package source need not stop the install.
+    "${as_root[@]}" apt-get update -qq || echo "warning: apt-get update failed; using the lists at hand" >&2
+    "${as_root[@]}" apt-get install -qq --no-install-recommends "$@" >/dev/null
+}
+
+make_venv() {
+    # A venv breaks when it is moved or its Python is removed, and then its programs do not start.
+    if cmp -s "$REQUIREMENTS" "$venv/requirements.txt" && "$venv/bin/pip" --version &>/dev/null; then
+        return
+    fi
+    python3 -m venv --clear "$venv"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile --only-binary :all: -r "$REQUIREMENTS"
+    # Last, so that an interrupted install is done again.
+    cp "$REQUIREMENTS" "$venv/requirements.txt"
+}
+
+python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "the tests need python3, 3.11 or later"
+# Debian's Python comes without the part that puts pip into a venv.
+python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv || fail "cannot install python3-venv"
+
+# Both installs are slow, so they overlap.
+make_venv &
+has_chromium=true
+command -v chromium >/dev/null || command -v chromium-browser >/dev/null || apt_install chromium || has_chromium=false
+wait $! || fail "cannot install $REQUIREMENTS"
+$has_chromium || fail "cannot install Chromium, which takes apt and root or sudo; put a \`chromium\` on PATH"
+export PATH=$venv/bin:$PATH PYTHONPYCACHEPREFIX=$work/bytecode
+
+ruff format --no-cache --check examples/python tests/python
+ruff check --no-cache examples/python tests/python
+
+rm -rf "$work/bindings"
+componentize-py -d wit/pricer.wit -w plugin bindings "$work/bindings"
+MYPYPATH=$work/bindings mypy --cache-dir "$work/mypy" examples/python/*.py
+
+pytest -p no:cacheprovider tests/python "$@"

@@ -1,0 +1,112 @@
+"""`ridge-host mcp`, as the reference Python client sees it."""
+
+import os
+from contextlib import asynccontextmanager
+
+import anyio
+import pytest
+from harness import HOST, PATIENCE_SECONDS, ROOT, TARGET, plugin
+from mcp import Client, StdioServerParameters
+
+pytestmark = pytest.mark.anyio
+
+AT_THE_MONEY = {
+    "model": "black-scholes",
+    "market": {"spot": 100, "rate": 0.03, "dividend_yield": 0},
+    "parameters": {"sigma": 0.15},
+    "maturity": 1,
+    "strikes": [100],
+}
+AT_THE_MONEY_CALL = 7.4850876
+
+
+@pytest.fixture
+def anyio_backend():
+    return "asyncio"
+
+
+@asynccontextmanager
+async def connect(mode="auto", **variables):
+    server = StdioServerParameters(command=str(HOST), args=["mcp"], env={**os.environ, **variables})
+    async with Client(server, mode=mode, read_timeout_seconds=PATIENCE_SECONDS) as client:
+        yield client
+
+
+async def call(client, tool, **arguments):
+    result = await client.call_tool(tool, arguments)
+    assert not result.is_error, result.content
+    return result.structured_content
+
+
+async def assert_prices(client, **arguments):
+    [quote] = (await call(client, "price", cases=[AT_THE_MONEY], **arguments))["prices"]
+    assert quote["calls"] == pytest.approx([AT_THE_MONEY_CALL], abs=1e-7)
+
+
+@pytest.mark.parametrize("mode", ["auto", "legacy"])
+async def test_lists_its_tools(mode):
+    async with connect(mode) as client:
+        tools = (await client.list_tools()).tools
+    names = {"get_blueprint", "get_sdk_guide", "build", "validate", "price", "search_repository"}
+    assert {tool.name for tool in tools} == names
+    assert all(tool.description for tool in tools)
+
+
+async def test_gives_what_an_author_reads_first():
+    async with connect() as client:
+        assert "heston" in (await call(client, "get_blueprint"))["names"]
+        assert "sigma_v" in (await call(client, "get_blueprint", name="heston"))["blueprint"]
+        assert "export_pricer!" in (await client.call_tool("get_sdk_guide")).content[0].text
+        assert (await call(client, "search_repository", query="cos"))["entries"]
+
+
+async def test_validates_plugins():
+    async with connect() as client:
+        right = await call(client, "validate", plugin=str(plugin("black-scholes")), seed=7)
+        wrong = await call(client, "validate", plugin=str(plugin("panics")))
+    assert (right["verdict"], right["seed"]) == ("pass", 7)
+    assert (wrong["verdict"], wrong["findings"][0]["code"]) == ("fail", "trap")
+
+
+async def test_prices_with_a_plugin_and_with_the_references():
+    async with connect() as client:
+        await assert_prices(client, plugin=str(plugin("black-scholes")))
+        await assert_prices(client)
+
+
+async def test_builds_source_or_returns_the_compilers_errors(tmp_path):
+    source = (ROOT / "fixtures/pricers/black-scholes/src/lib.rs").read_text()
+    # The Rust tests build in the same cache, so the SDK compiles once.
+    async with connect(RIDGE_CACHE=str(TARGET / "tmp/cache")) as client:
+        built = await call(client, "build", source=source, out=str(tmp_path / "pricer.wasm"))
+        assert built["built"], built
+        await assert_prices(client, plugin=built["plugin"])
+        broken = await call(client, "build", source=source.replace(".sqrt()", ".square_root()"))
+    assert not broken["built"]
+    assert "square_root" in broken["errors"]
+
+
+async def test_a_missing_plugin_is_a_tool_error(tmp_path):
+    async with connect() as client:
+        result = await client.call_tool("validate", {"plugin": str(tmp_path / "absent.wasm")})
+    assert result.is_error
+    assert "absent.wasm" in result.structured_content["error"]
+
+
+@pytest.mark.parametrize("mode", ["auto", "legacy"])
+async def test_reports_progress_and_answers_after_a_cancellation(mode):
+    progress = []
+    validation = anyio.CancelScope()
+
+    async def cancel_once_under_way(value, _total, message):
+        progress.append(value)
+        if len(progress) > 1 and not message.startswith("0 "):
+            validation.cancel()
+
+    async with connect(mode) as client:
+        with validation:
+            slow = {"plugin": str(plugin("hhw-draft"))}
+            await client.call_tool("validate", slow, progress_callback=cancel_once_under_way)
+        assert validation.cancelled_caught
+        await assert_prices(client, plugin=str(plugin("black-scholes")))
+    assert progress == sorted(set(progress))
