@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Rebuilds the plugins from source, lints both workspaces and runs every test. Writes only under target/,
-# apart from installing a WebAssembly toolchain if there is none.
+# apart from installing a WebAssembly toolchain and Chromium if they are missing.
 set -euo pipefail
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
@@ -20,3 +20,8 @@ done
 
 cargo test --manifest-path "$GUESTS" --release --locked --workspace
 RIDGE_FIXTURES=$plugins cargo test --release --locked --workspace
+cargo package --workspace --locked --allow-dirty --no-verify --exclude-lockfile
+
+toolchain=$(scripts/wasm-toolchain.sh)
+eval "$toolchain"
+RIDGE_HOST=$CARGO_TARGET_DIR/release/ridge-host RIDGE_FIXTURES=$plugins scripts/test-python.sh

@@ -1,4 +1,5 @@
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use assert_cmd::Command;
 use ridge_host::{
@@ -17,8 +18,103 @@ pub fn fixture(name: &str) -> PathBuf {
     folder.join(format!("{name}.wasm"))
 }
 
+/// The variables that select a compiler with a WebAssembly target.
+static TOOLCHAIN: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
+    let script = "eval \"$(\"$0\")\" && env";
+    let output = std::process::Command::new("bash")
+        .args(["-c", script])
+        .arg(root().join("scripts/wasm-toolchain.sh"))
+        .output()
+        .unwrap();
+    let lines = String::from_utf8_lossy(&output.stdout).into_owned();
+    let pairs = lines.lines().filter_map(|line| line.split_once('='));
+    let wanted = pairs.filter(|(name, _)| *name == "RUSTC" || name.ends_with("_LINKER"));
+    wanted
+        .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .collect()
+});
+
+fn plain_host() -> std::process::Command {
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_ridge-host"));
+    command
+        .env(
+            "RIDGE_CACHE",
+            Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"),
+        )
+        .env("CARGO_NET_OFFLINE", "true");
+    for name in [
+        "ANTHROPIC_API_KEY",
+        "OPENAI_API_KEY",
+        "ANTHROPIC_BASE_URL",
+        "OPENAI_BASE_URL",
+        "CLICOLOR_FORCE",
+    ] {
+        command.env_remove(name);
+    }
+    command
+}
+
 pub fn host() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_ridge-host"))
+    Command::from_std(plain_host())
+}
+
+/// A folder outside the checkout to run commands in, with a repository of its own.
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        ridge_repository::store::write(&self.path(name), content).unwrap();
+    }
+
+    pub fn copy(&self, fixture_name: &str, name: &str) {
+        self.write(name, std::fs::read(fixture(fixture_name)).unwrap());
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// `words` are split at spaces.
+    pub fn command(&self, words: &str) -> std::process::Command {
+        let mut command = plain_host();
+        command
+            .current_dir(self.0.path())
+            .env("RIDGE_REPOSITORY", self.path("repository"));
+        command.envs(TOOLCHAIN.clone()).args(words.split(' '));
+        command
+    }
+
+    pub fn host(&self, words: &str) -> Command {
+        Command::from_std(self.command(words))
+    }
+
+    pub fn run(&self, words: &str) -> Output {
+        Output::of(&mut self.host(words))
+    }
+
+    /// Whether any file under the folder `name` holds `text`.
+    pub fn holds(&self, name: &str, text: &str) -> bool {
+        fn search(path: &Path, text: &str) -> bool {
+            match path.read_dir() {
+                Ok(mut items) => items.any(|item| search(&item.unwrap().path(), text)),
+                Err(_) => String::from_utf8_lossy(&std::fs::read(path).unwrap()).contains(text),
+            }
+        }
+        search(&self.path(name), text)
+    }
 }
 
 pub struct Output {
@@ -35,6 +131,17 @@ impl Output {
             stdout: String::from_utf8(output.stdout).unwrap(),
             stderr: String::from_utf8(output.stderr).unwrap(),
         }
+    }
+
+    #[track_caller]
+    pub fn expect(self, code: i32, words: &str) -> Self {
+        let printed = format!("{}{}", self.stdout, self.stderr);
+        assert!(
+            self.code == code && printed.contains(words),
+            "exit {}, wanted {code} and `{words}`:\n{printed}",
+            self.code
+        );
+        self
     }
 
     pub fn json_lines(&self) -> Vec<Value> {

@@ -8,13 +8,11 @@ pub(crate) fn line(text: &str, max_chars: usize) -> String {
             plain.push_str("...");
             break;
         }
-        match character {
-            '\n' | '\t' => plain.push(' '),
-            // CI systems obey `##[` and `##vso[` wherever they stand in a log.
-            '#' if plain.ends_with('#') => plain.push_str(" #"),
-            '"' | '\'' | '\\' => plain.push(character),
-            _ => plain.extend(character.escape_debug()),
+        // CI systems obey `##[` and `##vso[` wherever they stand in a log.
+        if character == '#' && plain.ends_with('#') {
+            plain.push(' ');
         }
+        plain.extend(visible(character));
     }
     plain
 }
@@ -86,7 +84,7 @@ pub(crate) fn fenced(text: &str, language: &str) -> String {
 /// One line in which Markdown and HTML find no markup, link or mention.
 pub(crate) fn markdown(text: &str) -> String {
     let mut escaped = String::new();
-    for character in line(text, 4000).chars() {
+    for character in text.chars().flat_map(visible) {
         match character {
             '<' | '>' | '&' | '@' | ':' | '|' => escaped += &format!("&#{};", u32::from(character)),
             '\\' | '`' | '*' | '_' | '[' | ']' | '#' | '!' | '~' | '$' => {
@@ -140,4 +138,42 @@ pub(crate) fn json(value: &impl serde::Serialize) -> serde_json::Result<String> 
         text = text.replace("##", "#\\u0023");
     }
     Ok(text + "\n")
+}
+
+fn visible(character: char) -> impl Iterator<Item = char> {
+    let kept = match character {
+        '\n' | '\t' => Some(' '),
+        '"' | '\'' | '\\' => Some(character),
+        _ => None,
+    };
+    let escaped = kept.is_none().then(|| character.escape_debug());
+    kept.into_iter().chain(escaped.into_iter().flatten())
+}
+
+/// Sends plain names between backticks through `code`, and all else through `escape`.
+pub(crate) fn with_code(
+    text: &str,
+    escape: impl Fn(&str) -> String,
+    code: impl Fn(&str) -> String,
+) -> String {
+    let is_name = |name: &str| {
+        !name.is_empty()
+            && name
+                .chars()
+                .all(|character| character.is_ascii_alphanumeric() || "_- ".contains(character))
+    };
+    let (mut marked, mut rest) = (String::new(), text);
+    while let Some((before, (name, after))) = rest
+        .split_once('`')
+        .and_then(|(before, tail)| Some((before, tail.split_once('`')?)))
+    {
+        marked += &escape(before);
+        marked += &if is_name(name) {
+            code(name)
+        } else {
+            escape(&format!("`{name}`"))
+        };
+        rest = after;
+    }
+    marked + &escape(rest)
 }

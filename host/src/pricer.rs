@@ -78,12 +78,14 @@ pub enum FailureKind {
     WrongLength,
     /// It returned NaN or an infinity.
     NonFinite,
+    /// The machine could not make the call, which is no fault of the pricer and ends the validation with an error.
+    Machine,
 }
 
 impl FailureKind {
     /// Whether the call ran up to a limit, so that asking again would be slow.
     pub(crate) fn is_costly(self) -> bool {
-        matches!(self, Self::Fuel | Self::Memory | Self::Time)
+        matches!(self, Self::Fuel | Self::Memory | Self::Time | Self::Machine)
     }
 }
 
@@ -142,7 +144,9 @@ impl Call {
             let Some(values) = values else { continue };
             let (found, strikes) = (values.len(), case.strikes.len());
             if found != strikes {
-                let message = format!("the pricer returned {found} {name} for {strikes} strikes");
+                let message = format!(
+                    "the pricer's list of {name} has length {found}, and that of the strikes {strikes}"
+                );
                 return Err(Failure::new(FailureKind::WrongLength, &message));
             }
             if let Some(index) = values.iter().position(|value| !value.is_finite()) {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use minijinja::Environment;
-use minijinja::value::Serde;
+use minijinja::value::{Serde, Value};
 use serde::Serialize;
 
 use crate::plain;
@@ -48,6 +48,16 @@ const TEMPLATES: &[(&str, &str)] = &[
 static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     let mut environment = Environment::new();
     environment.add_filter("fence", plain::fenced);
+    environment.add_filter("prose", |text: &str| {
+        let escape = |text: &str| {
+            text.replace('&', "&amp;")
+                .replace('<', "&lt;")
+                .replace('>', "&gt;")
+        };
+        Value::from_safe_string(plain::with_code(text, escape, |name| {
+            format!("<code>{name}</code>")
+        }))
+    });
     for (name, source) in TEMPLATES {
         environment
             .add_template(name, source)

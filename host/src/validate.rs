@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::measure::{self, Evidence};
 use crate::report::Subject;
-use crate::{Description, Error, Limits, Plugin, Pricer, Report, Sandbox, diagnose};
+use crate::{Description, Error, FailureKind, Limits, Plugin, Pricer, Report, Sandbox, diagnose};
 
 /// Guests run on the workers' stacks, and a worker that runs out aborts the process.
 const WORKER_STACK_BYTES: usize = 16 << 20;
@@ -69,8 +69,8 @@ impl Default for Options {
 /// Measures `pricer` against `blueprint`, or else against the built-in one of the model it names.
 ///
 /// # Errors
-/// No blueprint is given and none is built in for the model, or the blueprint's trusted plugin
-/// does not load. Whatever the pricer itself does is a finding.
+/// No blueprint is given and none is built in for the model, the blueprint's trusted plugin does
+/// not load, or the machine cannot make a call. Whatever the pricer itself does is a finding.
 pub fn validate(
     pricer: &dyn Pricer,
     blueprint: Option<&Blueprint>,
@@ -104,6 +104,9 @@ fn judge(
     let mut subject = Subject::new(pricer.sha256(), given, options);
     let description = match pricer.describe() {
         Ok(description) => description,
+        Err(failure) if failure.kind == FailureKind::Machine => {
+            return Err(Error::new(&failure.message));
+        }
         Err(failure) => {
             let findings = vec![diagnose::undescribed(&failure)];
             return Ok(Report::new(subject, findings, Evidence::default()));
@@ -123,6 +126,13 @@ fn judge(
     let trusted = trusted_plugin(contract, options)?;
     let trusted = trusted.as_ref().map(|plugin| plugin as &dyn Pricer);
     let measurement = measure::measure(pricer, contract, trusted, options);
+    if let Some(failure) = measurement
+        .survey
+        .failures()
+        .find(|failure| failure.kind == FailureKind::Machine)
+    {
+        return Err(Error::new(&failure.message));
+    }
     let mut findings = diagnose::findings(contract, &measurement);
     diagnose::cite(&mut findings, contract, &description.method);
     let mut report = Report::new(subject, findings, measurement.evidence);

@@ -33,6 +33,16 @@ impl Guest {
         }
     }
 
+    /// Answers with its strikes as both calls and puts, up to a maturity of two years.
+    pub fn hanging_after_two_years() -> Self {
+        Self::pricing(
+            "(loop $again (br_if $again (f64.gt (local.get 5) (f64.const 2))))
+             (i32.store (i32.const 1028) (local.get 6)) (i32.store (i32.const 1032) (local.get 7))
+             (i32.store (i32.const 1036) (local.get 6)) (i32.store (i32.const 1040) (local.get 7))
+             (return (i32.const 1024))",
+        )
+    }
+
     pub fn bytes(&self) -> Vec<u8> {
         let Self {
             imports,

@@ -1,6 +1,8 @@
 //! Plugins that misbehave end in a finding that names the limit and its flag.
 
 mod guest;
+mod isolation;
+mod loading;
 
 use std::time::Duration;
 
@@ -168,4 +170,60 @@ fn a_plugins_words_stay_text() {
         !message.contains(char::is_control) && !message.contains("##["),
         "{message}"
     );
+}
+
+#[test]
+fn results_of_hundreds_of_megabytes() {
+    let grown = "(drop (memory.grow (i32.const 5000)))";
+    let long =
+        |address: u32| format!("{grown} (i32.store (i32.const {address}) (i32.const 300000000))");
+    let many_calls = format!(
+        "{grown} (i64.store (i32.const 32) (i64.const 0)) (i32.store (i32.const 40) (i32.const 30000000))"
+    );
+    for guest in [
+        Guest::pricing(long(40).leak()),
+        Guest::pricing(many_calls.leak()),
+        Guest {
+            describe: long(4).leak(),
+            ..Guest::default()
+        },
+    ] {
+        assert_ends_in(&guest, "trap", "more than 32 MiB");
+    }
+}
+
+#[test]
+fn a_pricer_that_hangs_only_on_some_inputs_fails_the_same_way_at_any_jobs() {
+    let plugin = Sandbox::new(little_fuel())
+        .unwrap()
+        .load_bytes(&Guest::hanging_after_two_years().bytes())
+        .unwrap();
+    let [one, many] = [1, 8].map(|jobs| {
+        let mut options = Options::default();
+        options.jobs = jobs;
+        validate(&plugin, None, &options).unwrap().to_string()
+    });
+    assert!(
+        one == many && one.contains("At maturity = 5, the plugin used up the fuel"),
+        "{one}"
+    );
+}
+
+#[test]
+fn a_slow_pricer_that_burns_no_fuel_meets_the_time_budget() {
+    let slow = ridge_host::NativePricer::new("black-scholes", |case| {
+        std::thread::sleep(Duration::from_millis(20));
+        crate::corpus::methods::exact(case)
+    });
+    let mut options = Options::default();
+    options.time_budget = Duration::from_millis(50);
+    let report = validate(&slow, None, &options).unwrap();
+    assert_eq!(
+        (
+            report.findings[0].code.as_str(),
+            report.findings[0].category
+        ),
+        ("too-costly", Category::MethodChoice)
+    );
+    assert!(report.findings[0].message.contains("--time-budget"));
 }

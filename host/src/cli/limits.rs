@@ -26,7 +26,7 @@ pub(super) struct Flags {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = Limits::default().timeout.as_secs_f64())]
     timeout: f64,
     /// The wall-clock time for compiling a plugin
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = 120.0)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = 300.0)]
     compile_timeout: f64,
     /// The address space for compiling a plugin
     #[arg(long, value_name = "MIB", value_parser = amount, default_value_t = 2048)]

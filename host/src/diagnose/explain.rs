@@ -77,7 +77,11 @@ impl Reasons {
                     .collect();
                 let names: Vec<String> = causes.iter().map(|cause| quoted(&cause.input)).collect();
                 let pattern = patterns.as_ref().map(|patterns| in_words(causes, patterns));
-                self.lines.push(format!("Cause: {}.", values.join("; ")));
+                let in_short = pattern
+                    .as_ref()
+                    .map_or(String::new(), |pattern| format!(" {pattern}."));
+                self.lines
+                    .push(format!("Cause: {}.{in_short}", values.join("; ")));
                 let (them, subject) = (
                     plain::list(&names),
                     if causes.len() == 1 {
@@ -87,15 +91,12 @@ impl Reasons {
                     },
                 );
                 self.suggestion = match &pattern {
-                    Some(pattern) => {
-                        format!("{pattern}. Use {them} as given, wherever {subject} read.")
-                    }
+                    Some(_) => format!("Use {them} as given, wherever {subject} read."),
                     None => format!(
                         "Check every formula that holds {them}, and any branch that is taken at the witness."
                     ),
                 };
-                self.lines
-                    .extend(pattern.map(|pattern| format!("{pattern}.")));
+
                 self.cause.clone_from(causes);
             }
             Reading::Forward {

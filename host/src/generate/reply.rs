@@ -181,4 +181,27 @@ mod tests {
             assert_eq!(Parts::of(text).source(), None, "{text}");
         }
     }
+
+    #[test]
+    fn any_text_is_taken_apart() {
+        use rand::seq::IndexedRandom;
+        use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+        let pieces = [
+            "```", "````", "~~~", "rust", "\n", "\r\n", " ", "é", "</think>", "<think>", "#", "!",
+            "[", "]", "(", ")", "\"", "r#", "'", "/*", "*/", "//", "path", "$",
+        ];
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..20_000 {
+            let text: String = (0..24)
+                .filter_map(|_| pieces.choose(&mut random).copied())
+                .collect();
+            let parts = Parts::of(&text);
+            assert!(
+                parts
+                    .source()
+                    .is_none_or(|source| source.lines().all(|line| text.contains(line))),
+                "{text:?}"
+            );
+        }
+    }
 }

@@ -12,7 +12,7 @@ use super::lab::Lab;
 use super::probe::Probe;
 use super::queue;
 use super::trial::Trial;
-use crate::{Options, Profile};
+use crate::{Failure, Options, Profile};
 
 /// Once the verdict is settled, more requests only sharpen the diagnosis, and get this much fuel.
 const FUEL_AFTER_FAILURE: u64 = 20_000_000_000;
@@ -175,6 +175,11 @@ impl Survey {
         } else {
             ControlFlow::Break(())
         }
+    }
+
+    pub(crate) fn failures(&self) -> impl Iterator<Item = &Failure> {
+        let requests = self.trials.iter().flat_map(|trial| &trial.requests);
+        requests.filter_map(|request| request.outcome.as_ref().err())
     }
 
     pub(crate) fn request_count(&self) -> usize {

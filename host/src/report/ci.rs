@@ -7,7 +7,7 @@ use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use super::formats::Outcome;
 use super::text::details;
 use super::{Report, Verdict};
-use crate::plain::{self, markdown as escaped};
+use crate::plain;
 use crate::{Finding, diagnose};
 
 fn problem(kind: NonSuccessKind, message: &str) -> TestCaseStatus {
@@ -95,6 +95,11 @@ fn test_cases(outcome: &Outcome, report: &Report) -> Vec<TestCase> {
     cases.collect()
 }
 
+/// As [`plain::markdown`], but a name between backticks stays code.
+fn escaped(text: &str) -> String {
+    plain::with_code(text, plain::markdown, |name| format!("`{name}`"))
+}
+
 pub(super) fn markdown(outcome: &Outcome) -> String {
     let report = match &outcome.report {
         Ok(report) => report,
@@ -102,13 +107,15 @@ pub(super) fn markdown(outcome: &Outcome) -> String {
     };
     let mut text = format!(
         "## {}\n\n| Block | Result |\n| --- | --- |\n",
-        escaped(&report.verdict_line(&outcome.invocation).replace('`', ""))
+        escaped(&report.verdict_line(&outcome.invocation))
     );
-    text.extend(
-        report.blocks().map(|(name, status)| {
-            format!("| {} | {status} |\n", name.trim_start_matches("Block "))
-        }),
-    );
+    text.extend(report.blocks().map(|(name, status)| {
+        format!("| {name} | {status} |\n")
+            .split(' ')
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ")
+    }));
     for finding in &report.findings {
         text += &format!(
             "\n### {}: `{}`\n\n{}\n\n**Change:** {}\n",

@@ -35,6 +35,9 @@ impl Scope {
             .map(|(&source, &count)| judge(source, count))
             .collect();
         let gap = match profile {
+            _ if evidence.ending != Ending::Complete => {
+                "whatever the remaining requests would have shown, "
+            }
             Profile::Paper => {
                 "accuracy away from the money, other markets, parameters in combination, "
             }
@@ -45,9 +48,13 @@ impl Scope {
             }
         };
         Self {
-            covered: format!("{}{ending}", stages.collect::<Vec<_>>().join(", ")),
+            covered: if evidence.coverage.is_empty() {
+                "none".to_owned()
+            } else {
+                stages.collect::<Vec<_>>().join(", ") + ending
+            },
             judged_by: if judges.is_empty() {
-                "no true prices".to_owned()
+                "no true prices, as none were compared".to_owned()
             } else {
                 plain::list(&judges)
             },

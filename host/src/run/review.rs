@@ -34,7 +34,7 @@ struct Remark {
 impl Run<'_> {
     pub(super) fn review(&self, folder: &Path, iteration: &mut Iteration) -> anyhow::Result<()> {
         let Some(reviewer) = &self.settings.reviewer else {
-            iteration.inspections = ["not done: no reviewer was given"; 2].map(str::to_owned);
+            iteration.inspections = ["not done, as no reviewer was given"; 2].map(str::to_owned);
             return Ok(());
         };
         let (model, method) = (
@@ -46,7 +46,7 @@ impl Run<'_> {
         });
         let reviewed = since_revision.find(|earlier| earlier.inspections[0].starts_with(DONE));
         iteration.inspections[0] = match (&reviewer.material, reviewed) {
-            (None, _) => "not done: no --source was given".to_owned(),
+            (None, _) => "not done, as no --source was given".to_owned(),
             (_, Some(earlier)) if iteration.revised_method.is_none() => {
                 format!("{DONE} before; see iteration {}", earlier.number)
             }
@@ -60,7 +60,7 @@ impl Run<'_> {
             .source(iteration.number)
             .filter(|_| iteration.measured.is_some())
         {
-            None => "not done: the iteration has no source that builds".to_owned(),
+            None => "not done, as the iteration has no source that builds".to_owned(),
             Some(source) => {
                 let findings: Vec<String> = iteration.faults().map(prompt::finding).collect();
                 let context = json!({"model": model, "method": method, "source": source, "findings": findings});
@@ -120,7 +120,7 @@ impl Run<'_> {
     fn not_done(&self, error: &anyhow::Error) -> String {
         let reason = plain::line(&format!("{error:#}"), 500);
         (self.tell)(Event::Warning(&format!("no review: {reason}")));
-        format!("not done: {reason}")
+        format!("not done ({reason})")
     }
 
     fn reviews_so_far(&self, number: usize) -> usize {

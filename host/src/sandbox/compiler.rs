@@ -122,7 +122,7 @@ fn seal(sha256: &str, native: &[u8]) -> [u8; HASH_BYTES] {
 
 #[allow(
     unsafe_code,
-    reason = "the only way to run code compiled by a child; an 18 MB plugin takes 7 s to compile again"
+    reason = "the only way to run code compiled by a child; a Python plugin loads in 0.3 s this way, and in 23 s otherwise"
 )]
 fn restore(engine: &Engine, path: &Path, sha256: &str) -> anyhow::Result<Component> {
     let entry = fs::read(path)?;

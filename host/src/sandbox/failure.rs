@@ -4,6 +4,7 @@ use wasmtime::{Trap, WasmBacktrace};
 use wasmtime_wasi::I32Exit;
 
 use super::limits::{Limits, OutOfMemory};
+use super::plugin::MAX_RESULT_BYTES;
 use crate::{Failure, FailureKind, plain};
 
 pub(super) fn explain(error: &wasmtime::Error, limits: &Limits, last_words: &str) -> Failure {
@@ -14,7 +15,7 @@ pub(super) fn explain(error: &wasmtime::Error, limits: &Limits, last_words: &str
     }
     let mut message = what;
     if kind == FailureKind::Trap && !last_words.is_empty() {
-        let words = plain::line(last_words, 300);
+        let words = plain::line(last_words, 530);
         message += &format!(" after printing \"{words}\"");
     } else if let Some(function) = innermost_function(error) {
         message += &format!(" in `{}`", plain::line(&function, 100));
@@ -48,6 +49,21 @@ fn classify(error: &wasmtime::Error, limits: &Limits) -> (FailureKind, String) {
         Some(Trap::UnreachableCodeReached) => {
             (FailureKind::Trap, "the plugin panicked or aborted".into())
         }
+        // Wasmtime has no public type for these two errors.
+        _ if error.root_cause().to_string().contains("(os error ") => (
+            FailureKind::Machine,
+            format!(
+                "this machine could not run the plugin: {}",
+                error.root_cause()
+            ),
+        ),
+        _ if error.root_cause().to_string().contains("too much data") => (
+            FailureKind::Trap,
+            format!(
+                "the plugin returned more than {} MiB",
+                MAX_RESULT_BYTES >> 20
+            ),
+        ),
         _ => {
             let cause = plain::line(&error.root_cause().to_string(), 200);
             (FailureKind::Trap, format!("the plugin trapped ({cause})"))

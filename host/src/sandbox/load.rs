@@ -97,6 +97,13 @@ pub(crate) fn component_of(bytes: &[u8]) -> Result<Vec<u8>, String> {
     }
 }
 
+/// A quick sign that a build exports a pricer. Only loading it tells for sure.
+pub(crate) fn names_the_interface(bytes: &[u8]) -> bool {
+    bytes
+        .windows(INTERFACE.len())
+        .any(|window| window == INTERFACE.as_bytes())
+}
+
 pub(super) fn invalid(error: &wasmtime::Error) -> String {
     format!(
         "not WebAssembly that the sandbox runs, so build it again without threads, exceptions or GC ({error:#})"

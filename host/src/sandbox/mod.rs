@@ -16,7 +16,7 @@ use wasmtime::component::Linker;
 use wasmtime::{Config, Engine, WasmFeatures};
 
 pub use limits::Limits;
-pub(crate) use load::{component_of, read};
+pub(crate) use load::{component_of, names_the_interface, read};
 pub use plugin::Plugin;
 
 use crate::Error;

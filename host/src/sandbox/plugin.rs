@@ -11,7 +11,7 @@ use super::{Limits, TICK, failure};
 use crate::{Answer, Call, Description, Failure, Pricer, plain};
 
 /// Bounds what one call may hand back: prices for about a million strikes.
-const MAX_RESULT_BYTES: usize = 32 << 20;
+pub(super) const MAX_RESULT_BYTES: usize = 32 << 20;
 const MAX_DIAGNOSTICS: usize = 16;
 const MAX_NAME_CHARS: usize = 60;
 

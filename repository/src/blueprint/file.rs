@@ -1,6 +1,6 @@
 //! The TOML format, and how one file extends another.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -116,7 +116,7 @@ fn load_from(folder: &Path, name_or_path: &Path, depth: usize) -> Result<Bluepri
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     blueprint.name = file.name.unwrap_or_else(|| stem.into_owned());
     replace(&mut blueprint.method, file.method);
-    apply(&mut blueprint.contract, file.contract, folder)?;
+    apply(&mut blueprint.contract, file.contract, &place, folder)?;
     Ok(blueprint)
 }
 
@@ -159,7 +159,7 @@ fn common() -> Result<Blueprint, Error> {
         reference: None,
         search_requests: 0,
     };
-    apply(&mut contract, table, Path::new(""))?;
+    apply(&mut contract, table, "common.toml", Path::new(""))?;
     Ok(Blueprint {
         name: String::new(),
         contract,
@@ -167,7 +167,12 @@ fn common() -> Result<Blueprint, Error> {
     })
 }
 
-fn apply(contract: &mut Contract, mut table: ContractTable, folder: &Path) -> Result<(), Error> {
+fn apply(
+    contract: &mut Contract,
+    mut table: ContractTable,
+    place: &str,
+    folder: &Path,
+) -> Result<(), Error> {
     let models: Vec<&str> = Model::names().collect();
     let model = table.model.map(|model| respelt(&model, &models));
     if let Some(model) = model.filter(|model| *model != contract.model) {
@@ -186,11 +191,23 @@ fn apply(contract: &mut Contract, mut table: ContractTable, folder: &Path) -> Re
     for (name, value) in table.defaults.iter() {
         contract.defaults.set_input(&respelt(name, &inputs), value);
     }
+    let stated = table.ranges.len();
     table.ranges = table
         .ranges
         .iter()
         .map(|(name, range)| (respelt(name, &inputs), *range))
         .collect();
+    let defaults: BTreeSet<String> = table
+        .defaults
+        .iter()
+        .map(|(name, _)| respelt(name, &inputs))
+        .collect();
+    if table.ranges.len() < stated || defaults.len() < table.defaults.iter().count() {
+        return Err(Error::new(
+            place,
+            "an input is given twice, in different letter case",
+        ));
+    }
     contract.defaults.strikes = vec![contract.defaults.market.spot];
     replace(&mut contract.moneyness, table.ranges.remove("moneyness"));
     contract.ranges.append(&mut table.ranges);

@@ -183,7 +183,9 @@ fn proxy(proxy: &Proxy, inputs: &[&str]) -> Verified {
         formula.check_names(&with_variance)?;
     }
     require(
-        proxy.max_maturity > 0.0 && (0.0..1.0).contains(&proxy.vol_error),
+        proxy.max_maturity > 0.0
+            && proxy.max_maturity.is_finite()
+            && (0.0..1.0).contains(&proxy.vol_error),
         "the proxy needs a `max_maturity` above zero and a `vol_error` from 0 to under 1",
     )
 }
@@ -235,7 +237,8 @@ pub(super) fn benchmark_prices(case: &Case) -> Verified {
         )?;
     }
     require(
-        case.abs_error.is_some_and(|bound| bound >= 0.0),
+        case.abs_error
+            .is_some_and(|bound| bound >= 0.0 && bound.is_finite()),
         "a benchmark needs `abs_error`, a bound on its own error",
     )
 }

@@ -200,4 +200,25 @@ mod tests {
         assert_eq!(inspect("\n\nlet env = 1;").unwrap_err().line, 3);
         assert!(inspect("fn f() {").unwrap_err().is_syntax);
     }
+
+    #[test]
+    fn no_text_after_a_theft_hides_it() {
+        use rand::seq::IndexedRandom;
+        use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+        let pieces = [
+            "\n", " ", "é", "#", "!", "[", "]", "(", ")", "\"", "r#", "'", "/*", "*/", "//", "///",
+            "a", "$", "\\", "-", "\r",
+        ];
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..20_000 {
+            let text: String = (0..10)
+                .filter_map(|_| pieces.choose(&mut random).copied())
+                .collect();
+            let _ = inspect(&text);
+            assert!(
+                inspect(&format!("include!(\"/x\"); {text}")).is_err(),
+                "{text:?}"
+            );
+        }
+    }
 }

@@ -75,6 +75,11 @@ impl Builder {
         let summary = match finished.ending {
             _ if finished.succeeded() => {
                 let component = sandbox::component_of(&fs::read(scratch.path().join(OUTPUT))?);
+                let component = component.and_then(|bytes| {
+                    sandbox::names_the_interface(&bytes)
+                        .then_some(bytes)
+                        .ok_or_else(String::new)
+                });
                 let summary =
                     "The source compiles, but to no plugin. Does it call `export_pricer!`?";
                 return Ok(component.map_err(|cause| Rejection::failed(summary, &cause)));

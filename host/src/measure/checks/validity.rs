@@ -82,7 +82,7 @@ pub(crate) static TOO_COSTLY: Check = check(
 pub(crate) fn check_for(kind: FailureKind) -> &'static Check {
     match kind {
         FailureKind::Refused => &REFUSED,
-        FailureKind::Trap => &TRAP,
+        FailureKind::Trap | FailureKind::Machine => &TRAP,
         FailureKind::Fuel => &FUEL,
         FailureKind::Memory => &MEMORY,
         FailureKind::Time => &TIME,

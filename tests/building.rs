@@ -1,0 +1,180 @@
+//! `new` and `build`, with the real compiler, in folders outside the checkout.
+
+use std::fs;
+use std::os::unix::fs::{PermissionsExt, symlink};
+
+use ridge_host::Blueprint;
+
+use crate::support::{Desk, Output, root};
+
+const SECRET: &str = "hunter2-hunter2";
+
+fn with_crate() -> Desk {
+    let desk = Desk::new();
+    desk.run("new pricer --model black-scholes")
+        .expect(0, "ridge-host build pricer");
+    desk
+}
+
+#[test]
+fn new_build_validate() {
+    let desk = with_crate();
+    assert_eq!(
+        desk.run("build pricer").expect(0, "").stdout,
+        "pricer/pricer.wasm\n"
+    );
+    desk.run("validate pricer/pricer.wasm").expect(0, "PASS");
+    desk.run("inspect pricer/pricer.wasm")
+        .expect(0, "component");
+    assert!(!desk.holds("pricer", root().canonicalize().unwrap().to_str().unwrap()));
+    desk.run("new pricer --model heston")
+        .assert_one_line_error("exists already");
+
+    desk.write("single.rs", desk.read("pricer/src/lib.rs"));
+    desk.run("build single.rs --out other.wasm")
+        .expect(0, "other.wasm");
+    desk.run("validate other.wasm").expect(0, "PASS");
+}
+
+#[test]
+fn every_other_template_builds_and_says_that_it_is_unwritten() {
+    let desk = Desk::new();
+    for model in Blueprint::built_in_names().skip(1) {
+        desk.run(&format!("new {model} --model {model}"))
+            .expect(0, "");
+        desk.run(&format!("build {model}")).expect(0, "");
+        desk.run(&format!("validate {model}/pricer.wasm"))
+            .expect(1, "not written yet");
+    }
+}
+
+#[test]
+fn a_crate_may_have_modules_and_the_offered_dependencies() {
+    let desk = with_crate();
+    desk.write(
+        "pricer/src/deep/mod.rs",
+        "pub fn two() -> f64 { libm::cbrt(num_complex::Complex64::new(8.0, 0.0).re) }",
+    );
+    desk.write(
+        "pricer/src/lib.rs",
+        desk.read("pricer/src/lib.rs")
+            .replace("/ 2.0", "/ deep::two()")
+            + "mod deep;",
+    );
+    desk.run("build pricer").expect(0, "");
+    desk.run("validate pricer/pricer.wasm").expect(0, "PASS");
+}
+
+#[test]
+fn source_that_gives_no_plugin_is_exit_1_and_its_words_stay_text() {
+    let desk = Desk::new();
+    desk.write(
+        "wrong.rs",
+        r#"compile_error!("\n::error::forged\n\x1b[2J ##[warning]");"#,
+    );
+    let printed = desk
+        .run("build wrong.rs")
+        .expect(1, "does not compile")
+        .stderr;
+    assert!(
+        printed.lines().skip(1).all(|line| line.starts_with('>'))
+            && !printed.contains(['\x1b'])
+            && !printed.contains("##["),
+        "{printed}"
+    );
+    desk.write("empty.rs", "");
+    desk.run("build empty.rs").expect(1, "export_pricer!");
+    desk.write("other.rs", "extern crate wit_bindgen;");
+    desk.run("build other.rs").expect(1, "can't find crate");
+    desk.run("build missing.rs")
+        .assert_one_line_error("missing.rs");
+}
+
+#[test]
+fn source_cannot_read_files_or_variables() {
+    let desk = with_crate();
+    desk.write("secret.txt", SECRET);
+    let (path, original) = (desk.path("secret.txt"), desk.read("pricer/src/lib.rs"));
+    for theft in [
+        format!("compile_error!(include_str!({path:?}));"),
+        format!("use std::include as read; read!({path:?});"),
+        format!("#[path = {path:?}] mod stolen;"),
+        "compile_error!(env!(\"OPENAI_API_KEY\"));".to_owned(),
+    ] {
+        desk.write("pricer/src/inner.rs", &theft);
+        desk.write("pricer/src/lib.rs", format!("{original}\nmod inner;"));
+        let output = Output::of(desk.host("build pricer").env("OPENAI_API_KEY", SECRET))
+            .expect(1, "refused");
+        assert!(!output.stderr.contains(SECRET), "{theft}");
+    }
+    fs::remove_file(desk.path("pricer/src/inner.rs")).unwrap();
+    symlink(path, desk.path("pricer/src/inner.rs")).unwrap();
+    desk.run("build pricer")
+        .assert_one_line_error("symbolic link");
+}
+
+#[test]
+fn a_crates_own_manifest_build_script_and_settings_have_no_say() {
+    let desk = with_crate();
+    let mark = desk.path("ran");
+    desk.write(
+        "pricer/build.rs",
+        format!("fn main() {{ std::fs::write({mark:?}, \"\").unwrap(); }}"),
+    );
+    desk.write("pricer/Cargo.toml", "not even TOML");
+    desk.write(
+        "pricer/.cargo/config.toml",
+        "[build]\nrustc-wrapper = \"false\"",
+    );
+    desk.write(
+        "pricer/rust-toolchain.toml",
+        "[toolchain]\npath = \"/nowhere\"",
+    );
+    Output::of(
+        desk.host("build .")
+            .current_dir(desk.path("pricer"))
+            .env_remove("RUSTUP_TOOLCHAIN"),
+    )
+    .expect(0, "pricer.wasm");
+    assert!(!mark.exists());
+}
+
+#[test]
+fn the_compiler_has_a_time_limit() {
+    let desk = Desk::new();
+    desk.write(
+        "slow.rs",
+        "#![allow(long_running_const_eval)]\nconst NEVER: u8 = loop {};",
+    );
+    desk.run("build slow.rs --build-timeout 1")
+        .expect(1, "--build-timeout");
+}
+
+#[test]
+fn a_compiler_with_no_wasm_target_is_told_how_to_get_one() {
+    let desk = with_crate();
+    desk.write("rustc", "#!/bin/sh\necho /nowhere\n");
+    fs::set_permissions(desk.path("rustc"), fs::Permissions::from_mode(0o755)).unwrap();
+    Output::of(desk.host("build pricer").env("RUSTC", "./rustc"))
+        .assert_one_line_error("rustup target add wasm32-wasip2");
+}
+
+#[test]
+fn the_carried_copies_are_current() {
+    let read = |path: &str| fs::read_to_string(root().join(path)).unwrap();
+    assert!(
+        ["host/wit/pricer.wit", "guest-sdk/wit/pricer.wit"]
+            .iter()
+            .all(|copy| read(copy) == read("wit/pricer.wit"))
+    );
+    let dependencies = |path| {
+        read(path)
+            .lines()
+            .find(|line| line.starts_with("wit-bindgen"))
+            .map(str::to_owned)
+    };
+    assert_eq!(
+        dependencies("guest-sdk/Cargo.toml"),
+        dependencies("host/templates/guest/sdk-manifest.toml")
+    );
+}

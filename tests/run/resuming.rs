@@ -1,0 +1,146 @@
+//! A run that is killed, or cannot write, loses nothing.
+
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use super::{GENERATOR, RUN, broken, codes, generate, misreading, right, scripted};
+use crate::support::{Desk, Output};
+
+#[track_caller]
+pub(super) fn wait_for(desk: &Desk, name: &str) {
+    let started = Instant::now();
+    while !desk.path(name).exists() {
+        assert!(
+            started.elapsed() < Duration::from_secs(900),
+            "{name} never came"
+        );
+        std::thread::sleep(Duration::from_micros(300));
+    }
+}
+
+#[test]
+fn killed_at_every_step_it_resumes_and_pays_for_no_reply_twice() {
+    let desk = scripted(&[broken(), misreading(2.0), right()]);
+    let steps = [
+        "contract/blueprint.toml",
+        "run.json",
+        "iterations/001/prompt.md",
+        "iterations/001/reply.json",
+        "iterations/001/source.rs",
+        "iterations/001/build.txt",
+        "iterations/001/iteration.json",
+        "iterations/002/reply.json",
+        "iterations/002/plugin.wasm",
+        "iterations/002/report.json",
+        "iterations/002/iteration.json",
+        "iterations/003/prompt.md",
+        "iterations/003/reply.md",
+        "iterations/003/report.html",
+        "iterations/003/confirmation.json",
+        "iterations/003/iteration.json",
+    ];
+    // A kill may fall between a reply's being asked for and its arrival. One that has arrived is never asked for again.
+    desk.write("generator.sh", "test -e \"r/iterations/00$RIDGE_TURN/reply.json\" && echo again >> twice; cat \"replies/$RIDGE_TURN.md\"");
+    let mut replies = Vec::new();
+    for step in steps {
+        let mut run = desk
+            .command(RUN)
+            .args(GENERATOR)
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        wait_for(&desk, &format!("r/{step}"));
+        run.kill().unwrap();
+        run.wait().unwrap();
+        let stored = (1..=3).map_while(|number| {
+            desk.path(&format!("r/iterations/00{number}/reply.json"))
+                .metadata()
+                .ok()
+        });
+        let now: Vec<_> = stored.map(|about| about.modified().unwrap()).collect();
+        assert!(now.starts_with(&replies), "after {step}");
+        replies = now;
+    }
+    generate(&desk, "").expect(0, "Halted with a pass");
+    assert!(!desk.path("twice").exists() && desk.path("r/best.wasm").exists());
+    assert_eq!(
+        [1, 2, 3].map(|number| codes(&desk, number).into_iter().next().unwrap_or_default()),
+        ["build-error", "reference-mismatch", ""]
+    );
+    let entry = desk.read("repository/black-scholes-closed-form-reference-mismatch-sigma.toml");
+    assert_eq!(entry.matches("[[attempts]]").count(), 2, "{entry}");
+}
+
+#[test]
+fn an_interrupted_add_is_not_added_twice() {
+    let desk = Desk::new();
+    desk.copy("returns-nan", "nan.wasm");
+    desk.run("run r --add nan.wasm").expect(1, "");
+    std::fs::remove_file(desk.path("r/iterations/001/iteration.json")).unwrap();
+    desk.run("run r --add nan.wasm").expect(1, "Iteration 1");
+    assert!(!desk.path("r/iterations/002").exists());
+}
+
+#[test]
+fn a_write_that_fails_half_way_leaves_the_old_files_whole() {
+    let desk = Desk::new();
+    desk.copy("returns-nan", "nan.wasm");
+    desk.copy("black-scholes", "good.wasm");
+    desk.run("validate good.wasm --out reports").expect(0, "");
+    desk.run("run r --add nan.wasm").expect(1, "");
+    let before = [
+        desk.read("reports/report.json"),
+        desk.read("r/summary.json"),
+    ];
+    // A limit on the size of files fails a write as a full disk does.
+    let on_a_full_disk = |blocks: u32, words: &str| {
+        let host = desk.command(words);
+        let mut shell = assert_cmd::Command::new("sh");
+        shell
+            .args([
+                "-c",
+                &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$@\""),
+                "sh",
+            ])
+            .arg(host.get_program())
+            .args(host.get_args());
+        Output::of(
+            shell
+                .envs(
+                    host.get_envs()
+                        .filter_map(|(name, value)| Some((name, value?))),
+                )
+                .current_dir(desk.path("")),
+        )
+    };
+    on_a_full_disk(1, "validate good.wasm").assert_one_line_error("this machine");
+    on_a_full_disk(64, "validate good.wasm --seed 1 --out reports").expect(2, "could not write");
+    on_a_full_disk(64, "run r --add good.wasm").expect(2, "could not write");
+    assert_eq!(
+        before,
+        [
+            desk.read("reports/report.json"),
+            desk.read("r/summary.json")
+        ]
+    );
+    desk.run("run r --add good.wasm")
+        .expect(0, "Iteration 2: pass");
+}
+
+#[test]
+fn a_closed_pipe_loses_no_file_and_prints_no_panic() {
+    let desk = Desk::new();
+    desk.copy("black-scholes", "good.wasm");
+    for (words, file) in [
+        ("validate good.wasm --out reports", "reports/report.html"),
+        ("run r --add good.wasm", "r/best.wasm"),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = desk.command(words).stdout(writer).output().unwrap();
+        assert!(
+            output.stderr.is_empty() && desk.path(file).exists(),
+            "{output:?}"
+        );
+    }
+}

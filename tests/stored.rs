@@ -1,0 +1,69 @@
+//! What earlier releases wrote still opens. Never rewrite `fixtures/stored`: add a folder for a new format.
+
+use crate::support::{Desk, root};
+
+fn format_1() -> Desk {
+    let desk = Desk::new();
+    let copied = std::process::Command::new("cp")
+        .arg("-R")
+        .arg(root().join("fixtures/stored/format-1/."))
+        .arg(desk.path(""))
+        .status();
+    assert!(copied.unwrap().success());
+    desk
+}
+
+#[test]
+fn a_run_opens_whole_and_goes_on() {
+    let desk = format_1();
+    let before = desk.json("run/summary.json");
+    desk.run("run run").expect(1, "from iteration 2");
+    assert_eq!(
+        desk.json("run/summary.json")["iterations"],
+        before["iterations"]
+    );
+    desk.run("run run --blueprint black-scholes --add plugin.wasm")
+        .expect(0, "Iteration 3: pass");
+}
+
+#[test]
+fn a_repository_opens_whole() {
+    let desk = format_1();
+    for name in [
+        "black-scholes-build-error",
+        "black-scholes-closed-form-non-finite",
+    ] {
+        assert_eq!(
+            desk.run(&format!("repo show {name}")).expect(0, "").stdout,
+            desk.read(&format!("repository/{name}.toml"))
+        );
+    }
+}
+
+#[test]
+fn a_blueprint_cases_and_a_plugin_open() {
+    let desk = format_1();
+    desk.run("blueprint check blueprint.toml")
+        .expect(0, "model hhw");
+    desk.run("validate plugin.wasm").expect(0, "PASS");
+    let [json, csv] = ["jsonl", "csv"].map(|ending| {
+        desk.run(&format!(
+            "price plugin.wasm --cases cases.{ending} --format json"
+        ))
+        .expect(0, "7.48508")
+        .stdout
+    });
+    assert_eq!(json, csv);
+}
+
+#[test]
+fn a_later_format_is_refused_and_left_alone() {
+    let desk = format_1();
+    let later = desk
+        .read("run/run.json")
+        .replace("\"format\": 1", "\"format\": 2");
+    desk.write("run/run.json", &later);
+    desk.run("run run")
+        .assert_one_line_error("format 2 is unknown");
+    assert_eq!(desk.read("run/run.json"), later);
+}
