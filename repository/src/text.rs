@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Error;
 
@@ -27,22 +27,48 @@ pub(crate) fn read_bytes(name: &str, reader: impl Read, max_bytes: u64) -> Resul
 /// Reads UTF-8, UTF-16 or Windows-1252 text, with any line ending.
 pub(crate) fn read_text(name: &str, reader: impl Read, max_bytes: u64) -> Result<String, Error> {
     let bytes = read_bytes(name, reader, max_bytes)?;
-    // `decode` lets a byte-order mark override the guess.
-    let (text, _, damaged) = guess_encoding(&bytes).decode(&bytes);
-    if damaged || text.contains('\0') {
-        return Err(Error::new(name, "not a text file"));
-    }
+    let text = match wide_encoding(&bytes) {
+        Some(encoding) => Some(encoding.decode(&bytes))
+            .filter(|(_, _, damaged)| !damaged)
+            .map(|(text, _, _)| text.into_owned()),
+        None => {
+            Some(String::from_utf8(bytes).or_else(|error| decode_legacy(name, error.as_bytes()))?)
+        }
+    };
+    let text = text
+        .filter(|text| !text.contains('\0'))
+        .ok_or_else(|| Error::new(name, "not a text file"))?;
     // A second byte-order mark comes of joining files, and the last character of old DOS editors.
     let text = text.trim_end_matches('\x1a').replace('\u{feff}', "");
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// Keys and numbers are ASCII, so a wrong code page can only garble a label or a comment.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
     }
+}
+
+/// Western text has its accents one or two at a time. Longer runs are of some other code page,
+/// and nothing in the file says which.
+fn decode_legacy(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    let mut lines = bytes.split(|&byte| byte == b'\n');
+    let is_foreign = |line: &[u8]| {
+        line.split(u8::is_ascii)
+            .any(|run| run.len() >= 3 && str::from_utf8(run).is_err())
+    };
+    if let Some(index) = lines.position(is_foreign) {
+        return Err(Error::at_line(
+            name,
+            index + 1,
+            "the text is in an unknown code page; save the file as UTF-8",
+        ));
+    }
+    let western = |stray| WINDOWS_1252.decode_without_bom_handling(stray).0;
+    Ok(bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())])
+        .collect())
 }

@@ -106,6 +106,20 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
 }
 
 #[test]
+fn a_code_page_is_guessed_only_for_western_text() {
+    let labelled = |label: &[u8]| {
+        let (before, after) = JSON.split_once('é').unwrap();
+        read([b"\n", before.as_bytes(), label, after.as_bytes()].concat())
+    };
+    assert_eq!(labelled(b"Z\xfcrich \xc3\xa9").unwrap()[0].id, "Zürich é");
+    assert!(
+        labelled(b"\xcc\xee\xf1\xea\xe2\xe0")
+            .unwrap_err()
+            .contains("line 2: the text is in an unknown code page")
+    );
+}
+
+#[test]
 fn blueprints_in_any_encoding_and_spelling() {
     let clean = load(BLUEPRINT).unwrap().sha256();
     let spellings = [

@@ -25,9 +25,9 @@ pub(super) struct Flags {
     /// The wall-clock time for one call
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = Limits::default().timeout.as_secs_f64())]
     timeout: f64,
-    /// The wall-clock time for compiling a plugin
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = 300.0)]
-    compile_timeout: f64,
+    /// The wall-clock time for compiling a plugin [default: 20, and 15 more per MiB, up to 400]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    compile_timeout: Option<f64>,
     /// The address space for compiling a plugin
     #[arg(long, value_name = "MIB", value_parser = amount, default_value_t = 2048)]
     compile_memory: u64,
@@ -89,7 +89,7 @@ impl Flags {
     pub(super) fn sandbox(&self) -> anyhow::Result<Sandbox> {
         let compiler = Compiler {
             program: std::env::current_exe()?,
-            timeout: Duration::from_secs_f64(self.compile_timeout),
+            timeout: self.compile_timeout.map(Duration::from_secs_f64),
             memory_mib: self.compile_memory.min(1 << 40),
             threads: threads(self.jobs()).min(MAX_COMPILER_THREADS),
         };

@@ -91,7 +91,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
         .iter()
         .map(|error| complain(&anyhow::anyhow!("{error}")));
     let status = complaints.max().unwrap_or(Status::Passed);
-    if let Action::Show { id } = &arguments.action {
+    if let (Action::Show { id }, Status::Passed) = (&arguments.action, status) {
         entries
             .first()
             .with_context(|| format!("no entry `{id}`; see `ridge-host repo list`"))?;

@@ -14,6 +14,8 @@ use sha2::{Digest, Sha256};
 use super::iteration::Iteration;
 
 const FORMAT: u64 = 1;
+const LOCK_TRIES: usize = 10;
+const LOCK_PAUSE: std::time::Duration = std::time::Duration::from_millis(50);
 const MANIFEST: &str = "run.json";
 const CONTRACT: &str = "contract";
 const FROZEN_FILES: [&str; 3] = ["blueprint.toml", "benchmarks.jsonl", "reference.wasm"];
@@ -92,7 +94,12 @@ impl Directory {
         depth: usize,
     ) -> anyhow::Result<Self> {
         let lock = store::lock_file(root)?;
-        match lock.try_lock() {
+        // The child of a command that was just killed may hold the lock for a moment.
+        let mut tries = (0..LOCK_TRIES).map(|_| {
+            lock.try_lock()
+                .inspect_err(|_| std::thread::sleep(LOCK_PAUSE))
+        });
+        match tries.find(Result::is_ok).unwrap_or_else(|| lock.try_lock()) {
             Err(TryLockError::WouldBlock) => bail!(
                 "another command is using {0}; wait for it, or put a plugin into {0}/inbox",
                 root.display()

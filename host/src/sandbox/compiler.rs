@@ -12,11 +12,14 @@ use wasmtime::Engine;
 use wasmtime::component::Component;
 
 use super::load;
-use crate::folders;
 use crate::process::{Confinement, Ending};
+use crate::{folders, plain};
 
 /// The hidden subcommand that calls [`compile_here`].
 pub(crate) const SUBCOMMAND: &str = "compile-plugin";
+const BASE_TIMEOUT: Duration = Duration::from_secs(20);
+const TIMEOUT_PER_MIB: Duration = Duration::from_secs(15);
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(400);
 const HASH_BYTES: usize = 32;
 const MAX_CACHE_BYTES: u64 = 2 << 30;
 
@@ -24,7 +27,8 @@ const MAX_CACHE_BYTES: u64 = 2 << 30;
 pub(crate) struct Compiler {
     /// This binary.
     pub program: PathBuf,
-    pub timeout: Duration,
+    /// By default it grows with the file.
+    pub timeout: Option<Duration>,
     pub memory_mib: u64,
     pub threads: usize,
 }
@@ -49,7 +53,13 @@ impl Compiler {
         let scratch = private_folder()?;
         let [input, output] = ["plugin.wasm", "native"].map(|file| scratch.path().join(file));
         fs::write(&input, bytes).context("could not write a temporary file")?;
-        self.run_child(&input, &output)?;
+        let by_size =
+            BASE_TIMEOUT + TIMEOUT_PER_MIB.mul_f64(bytes.len() as f64 / f64::from(1 << 20));
+        self.run_child(
+            &input,
+            &output,
+            self.timeout.unwrap_or(by_size.min(LONGEST_TIMEOUT)),
+        )?;
         let component = restore(engine, &output, sha256)?;
         // The cache only saves time, so a full or read-only one is passed over.
         if let (Some(cache), Ok(entry)) = (cache, fs::read(&output)) {
@@ -59,10 +69,10 @@ impl Compiler {
         Ok(component)
     }
 
-    fn run_child(&self, input: &Path, output: &Path) -> anyhow::Result<()> {
+    fn run_child(&self, input: &Path, output: &Path, timeout: Duration) -> anyhow::Result<()> {
         let confinement = Confinement {
             input: None,
-            timeout: self.timeout,
+            timeout,
             max_output_bytes: 1 << 20,
             memory_mib: Some(self.memory_mib),
         };
@@ -78,7 +88,7 @@ impl Compiler {
             _ if finished.succeeded() => Ok(()),
             Ending::TimedOut => bail!(
                 "compiling it passed the time limit of {} s (--compile-timeout)",
-                self.timeout.as_secs_f64()
+                plain::size(timeout.as_secs_f64())
             ),
             Ending::Exited(status) if status.code() == Some(2) => {
                 bail!("{}", finished.stderr.trim().trim_start_matches("error: "))

@@ -119,8 +119,9 @@ pub(super) fn read(name: &str, text: &str) -> Result<Vec<Case>, Error> {
         top.find_map(|(index, record)| Some((delimiter, index + 1, Header::of(&record)?, record)))
     });
     let (delimiter, skipped, header, header_row) = found.ok_or_else(|| {
-        Error::new(
+        Error::at_line(
             name,
+            text.bytes().take_while(|&byte| byte == b'\n').count() + 1,
             format!(
                 "neither JSON cases, nor CSV with the columns {}",
                 REQUIRED.join(", ")

@@ -116,6 +116,8 @@ impl Builder {
                 .envs(kept)
                 .env("TMPDIR", scratch)
                 .current_dir(scratch);
+            // Each thread's own heap would count against the address space.
+            rustc.env("MALLOC_ARENA_MAX", "2");
             rustc.args([
                 "src/lib.rs",
                 "-o",

@@ -206,7 +206,11 @@ impl Gap {
             Wanted::AtLeast(floor) => floor - self.found,
             Wanted::AtMost(ceiling) => self.found - ceiling,
         };
-        excess.min(f64::MAX).max(0.0)
+        if excess.is_nan() {
+            f64::MAX
+        } else {
+            excess.clamp(0.0, f64::MAX)
+        }
     }
 
     /// The size in tolerances.

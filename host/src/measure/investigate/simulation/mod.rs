@@ -68,7 +68,7 @@ pub(crate) enum Outcome {
         cost_factor: f64,
         fuel: u64,
     },
-    Biased(Bias, Option<Reading>),
+    Biased(Box<Bias>, Option<Reading>),
     Misstated {
         stated_over_measured: f64,
     },
@@ -170,7 +170,7 @@ impl Study {
         let mut faults = Vec::new();
         if let Some(bias) = &self.bias {
             let outcome = Outcome::Biased(
-                bias.clone(),
+                Box::new(bias.clone()),
                 bias::misreading(lab, &self.comparisons, &bias.case),
             );
             let ratio = extent.worst_ratio.max(bias.ratio);
