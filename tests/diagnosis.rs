@@ -129,11 +129,18 @@ fn a_value_that_depends_on_other_inputs_gets_no_pattern() {
 
 #[test]
 fn a_missing_compensator_is_laid_on_the_drift() {
-    let finding = &report_on("bates/no-compensator").findings[0];
-    assert!(
-        finding.suggestion.contains("compensator")
-            && finding.message.contains("zero `jump_intensity`")
-    );
+    for name in [
+        "bates/no-compensator",
+        "bates/no-compensator-but-parity-and-bounds",
+    ] {
+        let report = report_on(name);
+        let finding = &report.findings[0];
+        assert!(
+            finding.suggestion.contains("compensator")
+                && finding.message.contains("zero `jump_intensity`"),
+            "{report}"
+        );
+    }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Mutants whose formula, resolution or bookkeeping is wrong. None misreads an input.
+//! Mutants whose formula, resolution or bookkeeping is wrong.
 
 use ridge_host::{Answer, Case};
 
@@ -39,6 +39,15 @@ fn no_compensator(model: &str) -> Specimen {
         drifted.market.dividend_yield -= get(case, "jump_intensity") * mean_jump(case);
         exact(&drifted)
     })
+}
+
+/// The calls of `other`, kept above their intrinsic value, with puts from the true parity.
+fn calls_of(case: &Case, other: &Case) -> Result<Answer, String> {
+    let calls = exact(other)?.calls;
+    Ok(by_strike(case, |strike| {
+        let call = calls[case.strikes.partition_point(|&known| known < strike)];
+        call.max(discount(case) * (forward(case) - strike))
+    }))
 }
 
 fn cached(model: &'static str, name: &str, key: fn(&Case) -> String) -> Specimen {
@@ -157,6 +166,19 @@ pub fn all() -> Vec<Specimen> {
             )
         }),
         no_compensator("bates"),
+        Specimen::new("bates", "no-compensator-but-parity-and-bounds", |case| {
+            let mut drifted = case.clone();
+            drifted.market.dividend_yield -= get(case, "jump_intensity") * mean_jump(case);
+            calls_of(case, &drifted)
+        }),
+        Specimen {
+            expected: Expected::Cause(&["dividend_yield"]),
+            ..Specimen::new("heston", "yield-only-in-parity", |case| {
+                let mut misread = case.clone();
+                misread.market.dividend_yield = 0.0;
+                calls_of(case, &misread)
+            })
+        },
         Specimen::new("bates", "compensator-without-jump-vol", |case| {
             let (diffusion, jumps) = (heston_exponent(case, 1.0), jump_exponent(case));
             let slip = get(case, "jump_intensity")

@@ -5,8 +5,8 @@ use ridge_repository::Contract;
 use super::{Category, observe};
 use crate::Cause;
 use crate::measure::checks::{Family, invariance, simulation};
-use crate::measure::investigate::cause::Reading;
 use crate::measure::investigate::cause::pattern::Pattern;
+use crate::measure::investigate::cause::{Misread, Reading};
 use crate::measure::investigate::controls::Controls;
 use crate::measure::investigate::convergence::{Convergence, Trend};
 use crate::measure::investigate::simulation::Outcome;
@@ -63,8 +63,8 @@ impl Reasons {
     fn misread(&mut self, reading: &Reading) {
         self.category = Category::Bug;
         let quoted = |name: &String| format!("`{}`", plain::line(name, 60));
-        match reading {
-            Reading::Inputs { causes, patterns } => {
+        match &reading.misread {
+            Misread::Inputs { causes, patterns } => {
                 let values: Vec<String> = (causes.iter())
                     .map(|cause| {
                         format!(
@@ -99,7 +99,7 @@ impl Reasons {
 
                 self.cause.clone_from(causes);
             }
-            Reading::Forward {
+            Misread::Forward {
                 factor,
                 vanishes_without,
             } => {
@@ -120,6 +120,9 @@ impl Reasons {
                     .to_owned();
             }
         }
+        self.lines.extend(reading.side.map(|side| {
+            format!("That holds for the {side}s; the other side follows from them by parity.")
+        }));
     }
 
     fn numerical(&mut self, convergence: &Convergence, controls: &Controls, is_plain: bool) {
@@ -165,7 +168,7 @@ Category::MethodHyper,
 "Widen the range and raise the resolution until the result settles, and honour `refinement`, so that the next report can say by how much.".to_owned(),
 ),
 _ => (Category::MethodAlgo,
-                "Look for what does not grow with the resolution: a truncated range or frequency, a branch cut, a \
+                "Look for what does not grow with the resolution: a truncated range, frequency or series, a branch cut, a \
                  clamp, or a special case that is taken at the witness."
                     .to_owned(),
             ),

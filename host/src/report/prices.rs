@@ -99,10 +99,24 @@ impl Priced<'_> {
                 .iter()
                 .map(|errors| ("standard error", errors)),
         );
-        if let Some(reference) = &self.reference {
+        let differences: Option<Vec<f64>> = self.reference.as_ref().map(|reference| {
+            let gaps = |own: &[f64], wanted: &[f64], row: usize| (own[row] - wanted[row]).abs();
+            let larger = |row| {
+                gaps(&answer.calls, &reference.calls, row).max(gaps(
+                    &answer.puts,
+                    &reference.puts,
+                    row,
+                ))
+            };
+            (0..self.case.strikes.len())
+                .map(|row| plain::rounded(larger(row), 2))
+                .collect()
+        });
+        if let Some((reference, differences)) = self.reference.as_ref().zip(differences.as_ref()) {
             columns.extend([
                 ("reference call", &reference.calls),
                 ("reference put", &reference.puts),
+                ("larger difference", differences),
             ]);
         }
         let mut notes = vec![format!(

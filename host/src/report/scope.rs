@@ -68,14 +68,15 @@ impl Scope {
 }
 
 fn judge(source: Source, count: usize) -> String {
+    let cases = plain::count(count, "case");
     match source {
         Source::NativeReference | Source::TrustedPlugin => {
-            format!("{} ({count} cases)", source.name())
+            format!("{} ({cases})", source.name())
         }
-        Source::Benchmark => format!("benchmark prices ({count})"),
-        Source::DegenerationLimit => format!("simpler models at their limits ({count})"),
+        Source::Benchmark => format!("benchmark prices ({cases})"),
+        Source::DegenerationLimit => format!("simpler models at their limits ({cases})"),
         Source::AffineProxy => {
-            format!("the affine proxy near the money at short maturities ({count})")
+            format!("the affine proxy near the money at short maturities ({cases})")
         }
     }
 }

@@ -115,7 +115,7 @@ impl Report {
         match (block, evidence.arbitrage_distance, &evidence.level) {
             (Block::Admissibility, Some(distance), _) => {
                 line += &format!(
-                    "; distance to arbitrage-free prices {} of the spot",
+                    "; on the design, distance to no arbitrage {} of the spot",
                     size(distance)
                 )
             }
@@ -133,8 +133,13 @@ fn grade(level: &Level) -> String {
         (floor, Some(ceiling)) => format!("{} to {}", size(floor), size(ceiling)),
     };
     let error = level.vol_error.map_or("undefined".to_owned(), size);
+    let best = if level.letter == 'D' {
+        ", the best"
+    } else {
+        ""
+    };
     format!(
-        "at-the-money vol error {error}, level {} ({band})",
+        "on the design, at-the-money vol error {error}, level {} ({band}{best})",
         level.letter
     )
 }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use anyhow::Context;
 use ridge_repository::store;
 use serde::{Deserialize, Serialize};
 
@@ -38,7 +39,10 @@ impl Run<'_> {
         let (folder, prompt) = (self.fresh_folder()?, self.prompt()?);
         store::write(&folder.join("prompt.md"), &prompt)?;
         (self.tell)(Event::Doing(&format!("asking {}", generator.name)));
-        let Some(reply) = generator.ask(&prompt, self.generated())? else {
+        let Some(reply) = generator
+            .ask(&prompt, self.generated())
+            .context("no reply came, and the same command will ask again")?
+        else {
             fs::remove_dir_all(folder)?;
             return Ok(false);
         };

@@ -144,6 +144,8 @@ fn identify(bytes: &[u8]) -> &'static str {
         [b'(', ..] | [b';', b';', ..] => {
             "it looks like WebAssembly's text format; assemble it first"
         }
-        _ => "it is not a WebAssembly binary; for Rust source, run `ridge-host build` first",
+        _ => {
+            "it is not a WebAssembly binary; for Rust source, run `ridge-host build` first, and for cases give --cases"
+        }
     }
 }

@@ -59,8 +59,8 @@ impl Source for Shell {
                     .lines()
                     .rfind(|line| !line.trim().is_empty());
                 bail!(
-                    "ended with {status}: {}",
-                    excerpt(last_words.unwrap_or("it printed no error"))
+                    "it failed ({status}): {}",
+                    excerpt(last_words.unwrap_or("no message on standard error"))
                 )
             }
             Ending::TimedOut => bail!(

@@ -22,7 +22,7 @@ pub(crate) static WRONG_MODEL: Check = check(
 pub(crate) static REFUSED: Check = check(
     "request-refused",
     "Every request within the contract must be priced.",
-    "Accept every input in the blueprint's ranges, their ends and a violated Feller condition \
+    "Accept every input in the blueprint's ranges, their ends and zeros \
      included, and read parameters under the blueprint's names.",
 );
 

@@ -20,7 +20,11 @@ pub(super) struct Fit {
 
 /// The best fit for each input alone, the closest first.
 pub(super) fn singles(sample: &Sample) -> Vec<Fit> {
-    let inputs: Vec<(&str, f64)> = sample.case.inputs().collect();
+    // A misread parameter moves both sides alike, so one side alone can only tell of the market.
+    let is_open = |&(input, _): &(&str, f64)| {
+        sample.side.is_none() || sample.case.parameters.get(input).is_none()
+    };
+    let inputs: Vec<(&str, f64)> = sample.case.inputs().filter(is_open).collect();
     let fits = inputs.par_iter().flat_map_iter(|&(input, asked)| {
         // Far-off starts keep a wrong unit or sign from hiding behind a local minimum.
         let far = [

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use ridge_repository::Case;
 use serde::{Deserialize, Serialize};
 
+use crate::measure::checks::Side;
 use crate::measure::lab::Lab;
 
 use crate::plain;
@@ -37,7 +38,14 @@ pub struct Cause {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Reading {
+pub(crate) struct Reading {
+    pub misread: Misread,
+    /// The one side that it explains, where the other follows from that by parity.
+    pub side: Option<Side>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Misread {
     Inputs {
         causes: Vec<Cause>,
         /// One per cause, where they are known.
@@ -52,8 +60,19 @@ pub(crate) enum Reading {
 }
 
 pub(super) fn find(lab: &Lab, case: &Case, seed: u64) -> Option<Reading> {
-    let sample = Sample::new(lab, case).filter(Sample::is_wrong)?;
-    let singles = fit::singles(&sample);
+    [None, Some(Side::Call), Some(Side::Put)]
+        .into_iter()
+        .find_map(|side| {
+            let sample = Sample::new(lab, case, side).filter(Sample::is_wrong)?;
+            Some(Reading {
+                misread: explain(lab, &sample, seed)?,
+                side,
+            })
+        })
+}
+
+fn explain(lab: &Lab, sample: &Sample, seed: u64) -> Option<Misread> {
+    let singles = fit::singles(sample);
     let tested = |fits: &[Fit]| -> Vec<(Fit, Steadiness)> {
         let best = fits.first().map_or(0.0, |fit| fit.leftover.ratio);
         let is_rival =
@@ -62,7 +81,7 @@ pub(super) fn find(lab: &Lab, case: &Case, seed: u64) -> Option<Reading> {
         (rivals.into_par_iter().map(|fit| {
             (
                 fit.clone(),
-                steadiness::test(&sample, fit, &steadiness::variants(lab, seed, &sample, fit)),
+                steadiness::test(sample, fit, &steadiness::variants(lab, seed, sample, fit)),
             )
         }))
         .collect()
@@ -78,18 +97,18 @@ pub(super) fn find(lab: &Lab, case: &Case, seed: u64) -> Option<Reading> {
     let left_by_one = single
         .or(varying.first().copied())
         .map_or(f64::INFINITY, |fit| fit.leftover.ratio);
-    let pairs = if left_by_one > 1.0 {
-        tested(&fit::pairs(&sample, &singles))
+    let pairs = if left_by_one > 1.0 && sample.side.is_none() {
+        tested(&fit::pairs(sample, &singles))
     } else {
         Vec::new()
     };
     let pair = steadiest(&pairs).filter(|pair| 20.0 * pair.leftover.ratio < left_by_one);
     let fit = match (pair.or(single), &varying[..]) {
         (Some(fit), _) | (None, &[fit]) => fit,
-        (None, tied) => return drift(lab, &sample, tied),
+        (None, tied) => return drift(lab, sample, tied),
     };
-    let patterns = recognise::patterns(lab, seed, &sample, fit);
-    Some(Reading::new(&sample.case, fit.values.clone(), patterns))
+    let patterns = recognise::patterns(lab, seed, sample, fit);
+    Some(Misread::new(&sample.case, fit.values.clone(), patterns))
 }
 
 /// The steady fit, if there is one that leads all others clearly.
@@ -108,22 +127,22 @@ fn steadiest(rivals: &[(Fit, Steadiness)]) -> Option<&Fit> {
     }
 }
 
-fn drift(lab: &Lab, sample: &Sample, tied: &[&Fit]) -> Option<Reading> {
+fn drift(lab: &Lab, sample: &Sample, tied: &[&Fit]) -> Option<Misread> {
     let fit_of = |input: &str| tied.iter().find(|fit| fit.values[0].0 == input);
     let (by_spot, by_yield) = (fit_of("spot")?, fit_of("dividend_yield")?);
     let mends = |input: &&str| {
         let mut case = sample.case.clone();
         case.set_input(input, 0.0);
         lab.contract.covers(&case)
-            && Sample::new(lab, &case).is_some_and(|sample| !sample.is_wrong())
+            && Sample::new(lab, &case, sample.side).is_some_and(|sample| !sample.is_wrong())
     };
     let inputs = sample.case.inputs().map(|(input, _)| input);
     let vanishes_without: Vec<String> = inputs.filter(mends).map(str::to_owned).collect();
     Some(if vanishes_without == ["dividend_yield"] {
-        Reading::new(&sample.case, by_yield.values.clone(), None)
+        Misread::new(&sample.case, by_yield.values.clone(), None)
     } else {
         let factor = by_spot.values[0].1 / sample.asked("spot");
-        Reading::Forward {
+        Misread::Forward {
             factor,
             vanishes_without,
         }
@@ -151,10 +170,24 @@ pub(super) fn by_pattern_alone(
         ))
     });
     let [(values, patterns)] = fitting.collect::<Vec<_>>().try_into().ok()?;
-    Some(Reading::new(witness, values, Some(patterns)))
+    Some(Reading {
+        misread: Misread::new(witness, values, Some(patterns)),
+        side: None,
+    })
 }
 
 impl Reading {
+    /// The same reading with the values of `case`, provided that it explains the error there too.
+    pub(super) fn restated_at(&self, lab: &Lab, case: &Case) -> Option<Self> {
+        let sample = Sample::new(lab, case, self.side).filter(Sample::is_wrong)?;
+        Some(Self {
+            misread: self.misread.restated(&sample)?,
+            side: self.side,
+        })
+    }
+}
+
+impl Misread {
     fn new(case: &Case, values: Values, patterns: Option<Vec<Pattern>>) -> Self {
         let causes = values.into_iter().map(|(input, behaves_as)| Cause {
             asked: case.input(&input).unwrap_or(f64::NAN),
@@ -168,13 +201,12 @@ impl Reading {
         }
     }
 
-    /// The same reading with the values of `case`, provided that it explains the error there too.
-    pub(super) fn restated_at(&self, lab: &Lab, case: &Case) -> Option<Self> {
-        let sample = Sample::new(lab, case).filter(Sample::is_wrong)?;
+    fn restated(&self, sample: &Sample) -> Option<Self> {
+        let case = &sample.case;
         let refit = |starts: Vec<Values>| {
             let mut fits = starts
                 .into_iter()
-                .filter_map(|start| fit::descend(&sample, start));
+                .filter_map(|start| fit::descend(sample, start));
             fits.find(|fit| fit.leftover.agrees() && fit.leftover.share < 0.1)
         };
         let (causes, patterns) = match self {
@@ -211,7 +243,7 @@ impl Reading {
                 let fit = refit(starts)?;
                 each(&|index, cause| {
                     let tidy = recognise::tidied(
-                        &sample,
+                        sample,
                         &fit,
                         index,
                         fit.values[index].1,

@@ -34,7 +34,7 @@ pub(super) fn patterns(lab: &Lab, seed: u64, sample: &Sample, fit: &Fit) -> Opti
             }
             lab.contract
                 .covers(&case)
-                .then(|| Sample::new(lab, &case))?
+                .then(|| Sample::new(lab, &case, sample.side))?
         })
         .collect();
     // A pattern that changes with the other inputs is none.

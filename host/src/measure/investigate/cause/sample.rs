@@ -3,9 +3,11 @@
 use nalgebra::DVector;
 use ridge_repository::Case;
 
+use crate::measure::checks::{Side, parity};
 use crate::measure::domain::strikes;
 use crate::measure::lab::Lab;
 use crate::measure::probe::{Probe, Stage};
+use crate::measure::slice::Slice;
 use crate::measure::terms::Terms;
 
 /// Inputs with the values that they might behave as.
@@ -35,6 +37,8 @@ impl Leftover {
 pub(super) struct Sample<'a> {
     lab: &'a Lab<'a>,
     pub case: Case,
+    /// The one side that is looked at, if not both.
+    pub side: Option<Side>,
     prices: DVector<f64>,
     tolerances: DVector<f64>,
     /// The differences under the asked inputs, in tolerances.
@@ -43,7 +47,7 @@ pub(super) struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     /// `None` unless the pricer answers and its true prices are known.
-    pub(super) fn new(lab: &'a Lab<'a>, case: &Case) -> Option<Self> {
+    pub(super) fn new(lab: &'a Lab<'a>, case: &Case, side: Option<Side>) -> Option<Self> {
         let deviation = Terms::new(lab.contract, case).deviation.min(0.25);
         let near = (-7..=7).map(|step| (f64::from(step) * 0.45 + 0.05) * deviation);
         let case = strikes::place(
@@ -56,15 +60,22 @@ impl<'a> Sample<'a> {
         let truth = slice.truths.first()?;
         let length = 2 * case.strikes.len();
         let prices = DVector::from_iterator(length, slice.answer.prices());
-        let tolerances = DVector::from_iterator(
+        let mut tolerances = DVector::from_iterator(
             length,
             truth.tolerances.iter().cycle().take(length).copied(),
         );
+        if let Some(side) = side {
+            trial
+                .residual(&parity::CHECK)
+                .filter(|residual| residual.ratio() <= 1.0)?;
+            look_at_one_side(side, slice, tolerances.as_mut_slice())?;
+        }
         let errors =
             (DVector::from_iterator(length, truth.prices()) - &prices).component_div(&tolerances);
         errors.norm().is_finite().then_some(Self {
             lab,
             case,
+            side,
             prices,
             tolerances,
             errors,
@@ -114,4 +125,32 @@ impl<'a> Sample<'a> {
     pub(super) fn leftover(&self, values: &[(String, f64)]) -> Option<Leftover> {
         Some(self.leftover_of(&self.differences(values)?))
     }
+}
+
+/// A pricer that takes one side from parity has a wrong forward in the other side alone, and may
+/// hold that at its bounds. `None` if too few prices remain to fit.
+fn look_at_one_side(side: Side, slice: &Slice, tolerances: &mut [f64]) -> Option<()> {
+    const LEAST_STRIKES: usize = 6;
+    let (calls, puts) = tolerances.split_at_mut(slice.case.strikes.len());
+    let (seen, unseen) = if side == Side::Call {
+        (calls, puts)
+    } else {
+        (puts, calls)
+    };
+    unseen.fill(f64::INFINITY);
+    for ((tolerance, call), put) in seen
+        .iter_mut()
+        .zip(&slice.answer.calls)
+        .zip(&slice.answer.puts)
+    {
+        if call.min(*put).abs() <= slice.arbitrage_tolerance {
+            *tolerance = f64::INFINITY;
+        }
+    }
+    (seen
+        .iter()
+        .filter(|tolerance| tolerance.is_finite())
+        .count()
+        >= LEAST_STRIKES)
+        .then_some(())
 }

@@ -43,7 +43,7 @@ pub(super) fn variants<'a>(lab: &'a Lab, seed: u64, sample: &Sample, fit: &Fit) 
         .map(|share| variant(&mut space, &sample.case, &held, share));
     let variants = cases
         .filter(|case| lab.contract.covers(case))
-        .filter_map(|case| Sample::new(lab, &case));
+        .filter_map(|case| Sample::new(lab, &case, sample.side));
     // Only an error well above the pricer's own rounding can confirm or refute.
     let plain = (sample.errors.amax() / 4.0).clamp(1.0, 100.0);
     variants
