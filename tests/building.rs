@@ -85,7 +85,7 @@ fn source_that_gives_no_plugin_is_exit_1_and_its_words_stay_text() {
     desk.write("empty.rs", "");
     desk.run("build empty.rs").expect(1, "export_pricer!");
     desk.write("other.rs", "extern crate wit_bindgen;");
-    desk.run("build other.rs").expect(1, "can't find crate");
+    desk.run("build other.rs").expect(1, "does not compile");
     desk.run("build missing.rs")
         .assert_one_line_error("missing.rs");
 }
