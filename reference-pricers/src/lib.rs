@@ -25,6 +25,7 @@ mod capped;
 mod collocation;
 mod complex;
 mod domain;
+mod elementary;
 mod error;
 mod fourier;
 mod hull_white;

@@ -18,8 +18,8 @@ pub(super) struct Rule {
     /// In increasing order.
     pub nodes: [f64; ORDER],
     pub weights: [f64; ORDER],
-    /// Row `n` takes the values at the negative nodes to their share of coefficient `n`.
-    projection: [[f64; ORDER / 2]; ORDER],
+    /// Entry `[j][n % 2][n / 2]` takes the value at negative node `j` to its share of coefficient `n`.
+    projection: [[[f64; ORDER / 2]; 2]; ORDER / 2],
 }
 
 impl Rule {
@@ -41,8 +41,10 @@ impl Rule {
                 .recip()
         });
         let values = negative.map(polynomials);
-        let projection =
-            array::from_fn(|n| array::from_fn(|j| (n as f64 + 0.5) * weights[j] * values[j][n]));
+        let share = |j: usize, n: usize| (n as f64 + 0.5) * weights[j] * values[j][n];
+        let projection = array::from_fn(|j| {
+            [0, 1].map(|parity| array::from_fn(|pair| share(j, 2 * pair + parity)))
+        });
         Self {
             nodes,
             weights,
@@ -51,16 +53,19 @@ impl Rule {
     }
 
     /// The polynomial through these values at the nodes.
+    #[inline(always)]
     pub fn interpolate(&self, values: &[Complex64; ORDER]) -> Series {
-        let by_parity: [[Complex64; ORDER / 2]; 2] =
-            [1.0, -1.0].map(|sign| array::from_fn(|j| values[j] + sign * values[ORDER - 1 - j]));
-        array::from_fn(|n| {
-            self.projection[n]
-                .iter()
-                .zip(&by_parity[n % 2])
-                .map(|(p, value)| p * value)
-                .sum()
-        })
+        let mut sums = [[[0.0; ORDER / 2]; 2]; 2];
+        for (j, shares) in self.projection.iter().enumerate() {
+            let (left, right) = (values[j], values[ORDER - 1 - j]);
+            for (parity, value) in [left + right, left - right].into_iter().enumerate() {
+                for (pair, share) in shares[parity].iter().enumerate() {
+                    sums[parity][0][pair] += share * value.re;
+                    sums[parity][1][pair] += share * value.im;
+                }
+            }
+        }
+        array::from_fn(|n| Complex64::new(sums[n % 2][0][n / 2], sums[n % 2][1][n / 2]))
     }
 }
 

@@ -5,6 +5,7 @@
 //! each panel, and the fit is integrated exactly. The fit and its error are thus the same for every
 //! strike, however far out.
 
+mod batch;
 mod legendre;
 mod oscillatory;
 mod panel;
@@ -13,6 +14,7 @@ mod transform;
 use std::f64::consts::PI;
 
 use crate::capped::{Capped, FAR_MONEYNESS};
+use batch::Batch;
 use panel::Panel;
 pub(crate) use transform::{Normal, Product, Sample, Transform, forcing};
 
@@ -39,21 +41,22 @@ pub(crate) fn invert(
     let (edges, tail) = lay_edges(transform, TAIL_SHARE * tolerance, max_panels)?;
     let panels = fit_panels(transform, &edges, tolerance - tail, max_panels)?;
 
-    let moneyness: Vec<f64> = moneyness
+    let near = |x: f64| x.clamp(-FAR_MONEYNESS, FAR_MONEYNESS);
+    // The last batch is filled by repeating its strikes.
+    let batch = |chunk: &[f64]| batch::each(|k| near(chunk[k.min(chunk.len() - 1)]));
+    let batches: Vec<Batch> = moneyness.chunks(batch::WIDTH).map(batch).collect();
+    let reach = moneyness
         .iter()
-        .map(|x| x.clamp(-FAR_MONEYNESS, FAR_MONEYNESS))
-        .collect();
-    let reach = moneyness.iter().fold(0.0, |reach, x| x.abs().max(reach));
-    let summation = f64::EPSILON * (1 + panels.len()) as f64;
-    let mut capped = Capped {
-        values: vec![0.0; moneyness.len()],
-        error: tail + summation,
-    };
+        .fold(0.0, |reach, &x| near(x).abs().max(reach));
+    let mut totals = vec![Batch::default(); batches.len()];
+    let mut error = tail + f64::EPSILON * (1 + panels.len()) as f64;
     for panel in &panels {
-        panel.add_integrals(&moneyness, &mut capped.values);
-        capped.error += panel.fit_error + panel.evaluation_error(reach);
+        panel::add_integrals(panel, &batches, &mut totals);
+        error += panel.fit_error + panel.evaluation_error(reach);
     }
-    Some(capped)
+    let mut values = totals.into_flattened();
+    values.truncate(moneyness.len());
+    Some(Capped { values, error })
 }
 
 /// Panel edges from zero to where the envelope bounds the rest by `tail_limit`, and that bound.
@@ -84,7 +87,7 @@ fn fit_panels(
     tolerance: f64,
     max_panels: usize,
 ) -> Option<Vec<Panel>> {
-    let fit = |start, end| Panel::fit(transform, start, end);
+    let fit = |start, end| panel::fit(transform, start, end);
     let mut panels = edges
         .windows(2)
         .map(|edge| fit(edge[0], edge[1]))

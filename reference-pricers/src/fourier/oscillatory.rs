@@ -3,10 +3,9 @@
 //! `P_n` contributes `2 i^n j_n(z)`, where `j_n` is the spherical Bessel function. Large `z` takes the
 //! upward recurrence for `j_n`. Small `z`, where that is unstable, takes the power series in `z`.
 
-use std::array;
-
 use num_complex::Complex64;
 
+use super::batch::{Batch, each, polynomials, sin_cos};
 use super::legendre::{ORDER, Series};
 
 /// The `|z|` at which the recurrence takes over.
@@ -15,16 +14,17 @@ const SERIES_LIMIT: f64 = 6.0;
 const FEWEST_BLOCKS: usize = 5;
 const POWERS: usize = 4 * (FEWEST_BLOCKS + SERIES_LIMIT as usize - 1);
 
-/// Entry `[k][n]` is the coefficient of `z^k` in `2 i^n j_n(z)`, less a factor `i` for odd `n`.
-static TAYLOR: [[f64; ORDER]; POWERS] = {
-    let mut table = [[0.0; ORDER]; POWERS];
+/// Entry `[n / 2][k / 2][n % 2]` is the coefficient of `z^k` in `2 i^n j_n(z)`, less a factor `i` for
+/// odd `n`. It is zero unless `k` and `n` have one parity.
+static TAYLOR: [[[f64; 2]; POWERS / 2]; ORDER / 2] = {
+    let mut table = [[[0.0; 2]; POWERS / 2]; ORDER / 2];
     let mut leading = 2.0;
     let mut n = 0;
     while n < ORDER {
         let mut term = if n % 4 < 2 { leading } else { -leading };
         let mut power = n;
         while power < POWERS {
-            table[power][n] = term;
+            table[n / 2][power / 2][n % 2] = term;
             power += 2;
             term /= -(((power - n) * (power + n + 1)) as f64);
         }
@@ -38,54 +38,80 @@ static TAYLOR: [[f64; ORDER]; POWERS] = {
 pub(super) struct Oscillatory {
     /// The coefficient of each `j_n(z)`.
     bessel: Series,
-    /// The coefficient of each power of `z`.
-    taylor: [Complex64; POWERS],
+    /// Entry `k` is the coefficient of `z^(2k)`, then that of `z^(2k + 1)`, each as two real parts.
+    taylor: [[f64; 4]; POWERS / 2],
 }
 
 impl Oscillatory {
+    #[inline(always)]
     pub fn new(series: &Series) -> Self {
-        let bessel = array::from_fn(|n| 2.0 * power_of_i(n) * series[n]);
-        let taylor = array::from_fn(|power| {
-            let degrees = (power % 2..ORDER.min(power + 1)).step_by(2);
-            power_of_i(power % 2)
-                * degrees
-                    .map(|n| TAYLOR[power][n] * series[n])
-                    .sum::<Complex64>()
-        });
+        let mut bessel = *series;
+        let mut taylor = [[0.0; 4]; POWERS / 2];
+        for (pair, &[even, odd]) in series.as_chunks::<2>().0.iter().enumerate() {
+            let odd = Complex64::new(-odd.im, odd.re);
+            let factor = if pair % 2 == 0 { 2.0 } else { -2.0 };
+            (bessel[2 * pair], bessel[2 * pair + 1]) = (factor * even, factor * odd);
+            let parts = [even.re, even.im, odd.re, odd.im];
+            for (sums, weights) in taylor.iter_mut().zip(&TAYLOR[pair]).skip(pair) {
+                for part in 0..4 {
+                    sums[part] += weights[part / 2] * parts[part];
+                }
+            }
+        }
         Self { bessel, taylor }
     }
 
-    pub fn integral(&self, z: f64) -> Complex64 {
-        if z.abs() < SERIES_LIMIT {
-            self.by_power_series(z)
-        } else {
-            self.by_recurrence(z)
+    /// The real and the imaginary parts of the integral.
+    #[inline(always)]
+    pub fn integral(&self, z: &Batch) -> [Batch; 2] {
+        let is_small = |z: &f64| z.abs() < SERIES_LIMIT;
+        if z.iter().all(is_small) {
+            return self.by_power_series(z);
         }
+        let large = self.by_recurrence(z);
+        if !z.iter().any(is_small) {
+            return large;
+        }
+        let small = self.by_power_series(z);
+        let choose = |part: usize, k: usize| {
+            if is_small(&z[k]) {
+                small[part][k]
+            } else {
+                large[part][k]
+            }
+        };
+        [each(|k| choose(0, k)), each(|k| choose(1, k))]
     }
 
-    fn by_power_series(&self, z: f64) -> Complex64 {
-        // Four interleaved Horner chains, which the processor overlaps.
-        let square = z * z;
-        let fourth = square * square;
-        let mut sums = [Complex64::ZERO; 4];
-        let blocks = self.taylor.as_chunks::<4>().0;
-        for block in blocks[..FEWEST_BLOCKS + z.abs() as usize].iter().rev() {
-            sums = array::from_fn(|chain| sums[chain] * fourth + block[chain]);
-        }
-        sums[0] + square * sums[2] + z * (sums[1] + square * sums[3])
+    #[inline(always)]
+    fn by_power_series(&self, z: &Batch) -> [Batch; 2] {
+        let reach = z.iter().fold(0.0, |reach, z| z.abs().max(reach));
+        let pairs = (2 * (FEWEST_BLOCKS + reach.min(SERIES_LIMIT) as usize)).min(POWERS / 2);
+        let [even_re, even_im, odd_re, odd_im] =
+            polynomials(&self.taylor[..pairs], &each(|k| z[k] * z[k]));
+        [
+            each(|k| even_re[k] + z[k] * odd_re[k]),
+            each(|k| even_im[k] + z[k] * odd_im[k]),
+        ]
     }
 
-    fn by_recurrence(&self, z: f64) -> Complex64 {
-        let (sin, cos) = z.sin_cos();
-        let inverse = z.recip();
-        let (mut previous, mut current) = (cos * inverse, sin * inverse);
-        let (mut sum, mut odd) = (Complex64::ZERO, 1.0);
+    #[inline(always)]
+    fn by_recurrence(&self, z: &Batch) -> [Batch; 2] {
+        let [sin, cos] = sin_cos(z);
+        let inverse = each(|k| z[k].recip());
+        let mut previous = each(|k| cos[k] * inverse[k]);
+        let mut current = each(|k| sin[k] * inverse[k]);
+        let (mut re, mut im, mut odd) = (Batch::default(), Batch::default(), 1.0);
         for coefficient in &self.bessel {
-            sum += coefficient * current;
-            (previous, current) = (current, odd * inverse * current - previous);
+            re = each(|k| re[k] + coefficient.re * current[k]);
+            im = each(|k| im[k] + coefficient.im * current[k]);
+            (previous, current) = (
+                current,
+                each(|k| odd * inverse[k] * current[k] - previous[k]),
+            );
             odd += 2.0;
         }
-        sum
+        [re, im]
     }
 }
 
@@ -100,8 +126,4 @@ pub(super) fn rounding(series: &Series) -> f64 {
         amplification *= ((2 * n + 1) as f64 / SERIES_LIMIT).max(1.0);
     }
     f64::EPSILON * total
-}
-
-fn power_of_i(n: usize) -> Complex64 {
-    [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I][n % 4]
 }

@@ -1,13 +1,15 @@
 //! A polynomial fit of Lewis's integrand on one interval of frequencies.
 
-use std::array;
 use std::f64::consts::PI;
 
+use multiversion::multiversion;
 use num_complex::Complex64;
 
+use super::batch::{Batch, each, sin_cos};
 use super::legendre::{ORDER, RULE, Series};
 use super::oscillatory::{self, Oscillatory};
 use super::{Transform, forcing};
+use crate::elementary;
 
 /// How many of the last coefficients stand for those not computed. Several, so that neither parity
 /// nor a chance zero can hide them.
@@ -29,67 +31,79 @@ pub(super) struct Panel {
 }
 
 impl Panel {
-    /// The fit, or `None` if the transform is not finite on the panel.
-    pub fn fit(transform: &impl Transform, start: f64, end: f64) -> Option<Self> {
-        let rule = &*RULE;
-        let (centre, half_width) = (0.5 * (start + end), 0.5 * (end - start));
-        let offsets = rule.nodes.map(|node| half_width * node);
-        let samples = offsets.map(|offset| transform.sample(centre + offset));
-
-        // A slowly decaying transform turns many times. With that taken out, it is smooth.
-        let turn = samples[ORDER - 1].log.im - samples[0].log.im;
-        let phase_slope = turn / (offsets[ORDER - 1] - offsets[0]);
-
-        let mut squared_error = 0.0;
-        let values = array::from_fn(|j| {
-            let (u, sample) = (centre + offsets[j], samples[j]);
-            let kernel = half_width / (PI * forcing(u));
-            let modulus = kernel * sample.log.re.exp();
-            let error = if sample.log_error < 1.0 {
-                // Between 0 and 1, exp(e) - 1 is at most e + e^2.
-                modulus * sample.log_error * (1.0 + sample.log_error)
-            } else {
-                modulus + kernel * (sample.log.re + sample.log_error).min(0.0).exp()
-            };
-            squared_error += rule.weights[j] * error * error;
-            Complex64::from_polar(modulus, sample.log.im - phase_slope * offsets[j])
-        });
-        let series = rule.interpolate(&values);
-
-        let tail: f64 = series[ORDER - TAIL_COEFFICIENTS..]
-            .iter()
-            .map(|c| c.l1_norm())
-            .sum();
-        let fit_error = 2.0 * SAFETY * tail;
-        // Cauchy-Schwarz on the errors' interpolant, whose square the rule integrates exactly.
-        let sample_error = (2.0 * squared_error).sqrt();
-        let finite = (fit_error + sample_error).is_finite();
-        finite.then_some(Self {
-            start,
-            end,
-            fit_error,
-            sample_error,
-            phase_slope,
-            series,
-        })
-    }
-
-    /// Adds this panel's part of Lewis's integral at each log-moneyness.
-    pub fn add_integrals(&self, moneyness: &[f64], totals: &mut [f64]) {
-        let (centre, half_width) = (0.5 * (self.start + self.end), 0.5 * (self.end - self.start));
-        let fit = Oscillatory::new(&self.series);
-        for (total, x) in totals.iter_mut().zip(moneyness) {
-            let integral = fit.integral(half_width * (x + self.phase_slope));
-            *total += (Complex64::cis(centre * x) * integral).re;
-        }
-    }
-
     /// Bounds all errors but the fit's, for log-moneyness up to `reach` in size.
     pub fn evaluation_error(&self, reach: f64) -> f64 {
         let size = 2.0 * self.series.iter().map(|c| c.l1_norm()).sum::<f64>();
         let largest_phase = self.end * (reach + self.phase_slope.abs());
         self.sample_error
             + oscillatory::rounding(&self.series)
-            + 2.0 * f64::EPSILON * largest_phase * size
+            + 4.0 * f64::EPSILON * largest_phase * size
+    }
+}
+
+/// The fit, or `None` if the transform is not finite on the panel.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(super) fn fit<T: Transform>(transform: &T, start: f64, end: f64) -> Option<Panel> {
+    let rule = &*RULE;
+    let (centre, half_width) = (0.5 * (start + end), 0.5 * (end - start));
+    let mut logs = [Complex64::ZERO; ORDER];
+    let mut log_errors = [0.0; ORDER];
+    for j in 0..ORDER {
+        let sample = transform.sample(centre + half_width * rule.nodes[j]);
+        (logs[j], log_errors[j]) = (sample.log, sample.log_error);
+    }
+
+    // A slowly decaying transform turns many times. With that taken out, it is smooth.
+    let turn = logs[ORDER - 1].im - logs[0].im;
+    let phase_slope = turn / (half_width * (rule.nodes[ORDER - 1] - rule.nodes[0]));
+
+    let mut values = [Complex64::ZERO; ORDER];
+    let mut squared_errors = [0.0; ORDER];
+    for j in 0..ORDER {
+        let (offset, log, log_error) = (half_width * rule.nodes[j], logs[j], log_errors[j]);
+        let kernel = half_width / (PI * forcing(centre + offset));
+        let modulus = kernel * elementary::exp(log.re);
+        let error = if log_error < 1.0 {
+            // Between 0 and 1, exp(e) - 1 is at most e + e^2.
+            modulus * log_error * (1.0 + log_error)
+        } else {
+            modulus + kernel * elementary::exp((log.re + log_error).min(0.0))
+        };
+        squared_errors[j] = rule.weights[j] * error * error;
+        let (sin, cos) = elementary::sin_cos(log.im - phase_slope * offset);
+        values[j] = modulus * Complex64::new(cos, sin);
+    }
+    let series = rule.interpolate(&values);
+
+    let tail: f64 = series[ORDER - TAIL_COEFFICIENTS..]
+        .iter()
+        .map(|c| c.l1_norm())
+        .sum();
+    let fit_error = 2.0 * SAFETY * tail;
+    // Cauchy-Schwarz on the errors' interpolant, whose square the rule integrates exactly.
+    let sample_error = (2.0 * squared_errors.iter().sum::<f64>()).sqrt();
+    let finite = (fit_error + sample_error).is_finite();
+    finite.then_some(Panel {
+        start,
+        end,
+        fit_error,
+        sample_error,
+        phase_slope,
+        series,
+    })
+}
+
+/// Adds a panel's part of Lewis's integral at each log-moneyness.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(super) fn add_integrals(panel: &Panel, moneyness: &[Batch], totals: &mut [Batch]) {
+    let (centre, half_width) = (
+        0.5 * (panel.start + panel.end),
+        0.5 * (panel.end - panel.start),
+    );
+    let fit = Oscillatory::new(&panel.series);
+    for (total, x) in totals.iter_mut().zip(moneyness) {
+        let [re, im] = fit.integral(&each(|k| half_width * (x[k] + panel.phase_slope)));
+        let [sin, cos] = sin_cos(&each(|k| centre * x[k]));
+        *total = each(|k| total[k] + (cos[k] * re[k] - sin[k] * im[k]));
     }
 }

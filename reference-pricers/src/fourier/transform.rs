@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 /// The rounding of a closed form, relative to the size of its terms.
-const CLOSED_FORM_ROUNDING: f64 = 16.0 * f64::EPSILON;
+const CLOSED_FORM_ROUNDING: f64 = 32.0 * f64::EPSILON;
 
 /// `u^2 + 1/4`, which is `s - s^2` at `s = 1/2 + iu`.
 pub(crate) fn forcing(u: f64) -> f64 {
@@ -12,6 +12,7 @@ pub(crate) fn forcing(u: f64) -> f64 {
 
 /// `M(u) = E[(S / F)^(1/2 + iu)]` for `u >= 0`. Its modulus is at most 1.
 pub(crate) trait Transform {
+    /// Runs on vector instructions if it is inlined and keeps to `crate::elementary`.
     fn sample(&self, u: f64) -> Sample;
 
     /// Bounds `ln |M|` from above, at `u` and at every higher frequency.
@@ -48,6 +49,7 @@ impl Sample {
 pub(crate) struct Product<'a, A, B>(pub &'a A, pub &'a B);
 
 impl<A: Transform, B: Transform> Transform for Product<'_, A, B> {
+    #[inline(always)]
     fn sample(&self, u: f64) -> Sample {
         let (a, b) = (self.0.sample(u), self.1.sample(u));
         Sample {
@@ -71,6 +73,7 @@ pub(crate) struct Normal {
 }
 
 impl Transform for Normal {
+    #[inline(always)]
     fn sample(&self, u: f64) -> Sample {
         let log = self.log_envelope(u);
         Sample::rounded(log.into(), log.abs())

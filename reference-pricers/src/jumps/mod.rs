@@ -111,6 +111,7 @@ impl JumpSum {
 }
 
 impl Transform for JumpSum {
+    #[inline(always)]
     fn sample(&self, u: f64) -> Sample {
         let exponent = Complex64::new(self.log_damping(u), self.log_growth * u);
         let one_jump = exp_m1(exponent);

@@ -95,6 +95,7 @@ impl HestonTransform {
     ///
     /// The caller gives `beta^2 + sigma_v^2 forcing` as `discriminant`, in a form that does not
     /// cancel. Nothing is divided by `sigma_v`, so it may be tiny or zero.
+    #[inline(always)]
     fn solve_riccati(&self, beta: Complex64, forcing: f64, discriminant: Complex64) -> Sample {
         if self.reversion.abs() + self.sigma_v < SAFE_RANGE.recip() {
             let log = -0.5 * forcing * (self.v0 + 0.5 * self.inflow);
@@ -115,6 +116,7 @@ impl HestonTransform {
 }
 
 impl Transform for HestonTransform {
+    #[inline(always)]
     fn sample(&self, u: f64) -> Sample {
         let beta = Complex64::new(self.reversion, -self.rho * self.sigma_v * u);
         let discriminant = Complex64::new(

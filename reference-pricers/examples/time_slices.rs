@@ -1,0 +1,67 @@
+//! Times the references on the cases of standard input, for `benches/goals.py`.
+//!
+//! Prints the mean time of a slice, the first slice's calls, and those calls 100 times finer.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::hint::black_box;
+use std::io;
+use std::time::Instant;
+
+use ridge_reference_pricers::{Market, Model};
+use serde::Deserialize;
+
+/// Rounding keeps a bound from going much lower.
+const FINEST_ACCURACY: f64 = 2e-13;
+
+#[derive(Deserialize)]
+struct Case {
+    model: String,
+    market: BTreeMap<String, f64>,
+    parameters: BTreeMap<String, f64>,
+    maturity: f64,
+    strikes: Vec<f64>,
+}
+
+impl Case {
+    fn model(&self) -> Result<Model, ridge_reference_pricers::Error> {
+        let parameters = self.parameters.iter();
+        Model::new(
+            &self.model,
+            parameters.map(|(name, value)| (name.as_str(), *value)),
+        )
+    }
+
+    fn market(&self) -> Market {
+        Market {
+            spot: self.market["spot"],
+            rate: self.market["rate"],
+            dividend_yield: self.market["dividend_yield"],
+        }
+    }
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let cases = serde_json::Deserializer::from_reader(io::stdin().lock()).into_iter();
+    let cases: Vec<Case> = cases.collect::<Result<_, _>>()?;
+
+    let started = Instant::now();
+    for case in &cases {
+        black_box(
+            case.model()?
+                .price(&case.market(), case.maturity, &case.strikes)?,
+        );
+    }
+    let seconds = started.elapsed().as_secs_f64() / cases.len() as f64;
+
+    let first = cases.first().ok_or("no case on standard input")?;
+    let (model, market) = (first.model()?, first.market());
+    let prices = model.price(&market, first.maturity, &first.strikes)?;
+    let scale = first.strikes.iter().copied().fold(market.spot, f64::max);
+    let accuracy = (0.01 * prices.abs_error / scale).max(FINEST_ACCURACY);
+    let finer = model.price_within(&market, first.maturity, &first.strikes, accuracy)?;
+    let result =
+        serde_json::json!({"seconds": seconds, "calls": prices.calls, "finer_calls": finer.calls});
+    println!("{result}");
+    Ok(())
+}
