@@ -35,6 +35,8 @@ flags=("--remap-path-prefix=$root=ridge" "--remap-path-prefix=$sysroot/lib/rustl
 for registry in "$cargo_home"/registry/src/*; do
     flags+=("--remap-path-prefix=$registry=crates")
 done
+# Loop strength reduction turns the constant offsets of loads into additions, which cost fuel.
+flags+=(-Ctarget-feature=+simd128 -Cllvm-args=-disable-lsr)
 
 CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
     cargo build --release --locked --manifest-path "$pricers/Cargo.toml" \
