@@ -159,6 +159,19 @@ fn parity_fires_on_an_error_that_accuracy_allows() {
 }
 
 #[test]
+fn the_rounding_of_blown_up_prices_is_no_broken_parity() {
+    let report = raised("black-scholes", |_, moneyness| 1e11 * moneyness);
+    let fired = |code: &str| {
+        let mut findings = report.findings.iter();
+        findings.any(|finding| finding.code == code || finding.also.iter().any(|also| also == code))
+    };
+    assert!(
+        fired("price-bounds") && !fired("put-call-parity"),
+        "{report}"
+    );
+}
+
+#[test]
 fn arbitrage_across_strikes() {
     let model = "black-scholes";
     assert_fires(

@@ -191,6 +191,7 @@ fn price_goes_on_after_a_bad_case_and_keeps_the_order_of_strikes() {
                 && calls[0] < calls[2]
         );
         assert_eq!(lines[1].get("abs_error").is_some(), plugin.is_none());
+        assert_eq!(lines[1]["fuel"].as_u64() > Some(0), plugin.is_some());
     }
 }
 

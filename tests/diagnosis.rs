@@ -137,7 +137,8 @@ fn a_missing_compensator_is_laid_on_the_drift() {
         let finding = &report.findings[0];
         assert!(
             finding.suggestion.contains("compensator")
-                && finding.message.contains("zero `jump_intensity`"),
+                && finding.message.contains("zero `jump_intensity`")
+                && finding.lessons.is_empty(),
             "{report}"
         );
     }

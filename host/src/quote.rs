@@ -37,6 +37,7 @@ impl<'a> Quoter<'a> {
                 case,
                 abs_error: prices.as_ref().ok().map(|prices| prices.abs_error),
                 answer: prices.map(|prices| Answer::new(prices.calls, prices.puts)),
+                fuel: None,
                 reference: None,
             };
         };
@@ -90,6 +91,7 @@ impl<'a> Quoter<'a> {
 
     fn priced<'c>(&self, case: &'c Case, call: Result<Call, String>) -> Priced<'c> {
         let sorted = case.sorted();
+        let fuel = call.as_ref().ok().map(|call| call.fuel);
         let answer = call.and_then(|call| call.checked(&sorted).map_err(|failure| failure.message));
         let in_given_order = |values: &[f64]| -> Vec<f64> {
             let position = |strike: &f64| sorted.strikes.partition_point(|other| other < strike);
@@ -101,6 +103,7 @@ impl<'a> Quoter<'a> {
         Priced {
             case,
             abs_error: None,
+            fuel,
             reference: (self.compares && answer.is_ok())
                 .then(|| reference(case).ok())
                 .flatten(),

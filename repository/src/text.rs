@@ -35,12 +35,18 @@ pub(crate) fn read_text(name: &str, reader: impl Read, max_bytes: u64) -> Result
             Some(String::from_utf8(bytes).or_else(|error| decode_legacy(name, error.as_bytes()))?)
         }
     };
-    let text = text
+    let mut text = text
         .filter(|text| !text.contains('\0'))
         .ok_or_else(|| Error::new(name, "not a text file"))?;
     // A second byte-order mark comes of joining files, and the last character of old DOS editors.
-    let text = text.trim_end_matches('\x1a').replace('\u{feff}', "");
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    text.truncate(text.trim_end_matches('\x1a').len());
+    for (found, wanted) in [("\u{feff}", ""), ("\r\n", "\n"), ("\r", "\n")] {
+        // Looking is many times faster than replacing.
+        if text.contains(found) {
+            text = text.replace(found, wanted);
+        }
+    }
+    Ok(text)
 }
 
 fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {

@@ -43,11 +43,11 @@ fn watching_takes_plugins_from_the_inbox_until_one_passes() {
         .stderr(Stdio::null())
         .spawn()
         .unwrap();
-    wait_for(&desk, "r/inbox/rejected/1-notes.wasm");
+    wait_for(&desk, &mut watcher, "r/inbox/rejected/1-notes.wasm");
     desk.run("run r")
         .assert_one_line_error("another command is using");
     desk.copy("returns-nan", "r/inbox/first.wasm");
-    wait_for(&desk, "r/iterations/001/iteration.json");
+    wait_for(&desk, &mut watcher, "r/iterations/001/iteration.json");
     desk.copy("black-scholes", "r/inbox/second.wasm");
     assert!(watcher.wait().unwrap().success());
     assert_eq!(desk.json("r/summary.json")["best_iteration"], 2);

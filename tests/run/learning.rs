@@ -97,7 +97,10 @@ fn validate_cites_entries_that_repo_shows() {
         .run("validate draft.wasm --format json")
         .json_lines()
         .remove(0);
-    let id = report["findings"][0]["lessons"][0].as_str().unwrap();
+    let mut findings = report["findings"].as_array().unwrap().iter();
+    let id = findings
+        .find_map(|finding| finding["lessons"][0].as_str())
+        .unwrap();
     let shown = desk
         .run(&format!("repo show {id}"))
         .expect(0, "advice")

@@ -1,17 +1,21 @@
 //! A run that is killed, or cannot write, loses nothing.
 
-use std::process::Stdio;
+use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
 use super::{GENERATOR, RUN, broken, codes, generate, misreading, right, scripted};
 use crate::support::{Desk, Output};
 
 #[track_caller]
-pub(super) fn wait_for(desk: &Desk, name: &str) {
+pub(super) fn wait_for(desk: &Desk, writer: &mut Child, name: &str) {
     let started = Instant::now();
-    while !desk.path(name).exists() {
+    loop {
+        let has_ended = writer.try_wait().unwrap().is_some();
+        if desk.path(name).exists() {
+            return;
+        }
         assert!(
-            started.elapsed() < Duration::from_secs(900),
+            !has_ended && started.elapsed() < Duration::from_secs(900),
             "{name} never came"
         );
         std::thread::sleep(Duration::from_micros(300));
@@ -49,7 +53,7 @@ fn killed_at_every_step_it_resumes_and_pays_for_no_reply_twice() {
             .stdout(Stdio::null())
             .spawn()
             .unwrap();
-        wait_for(&desk, &format!("r/{step}"));
+        wait_for(&desk, &mut run, &format!("r/{step}"));
         run.kill().unwrap();
         run.wait().unwrap();
         let stored = (1..=3).map_while(|number| {

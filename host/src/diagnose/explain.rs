@@ -20,6 +20,8 @@ pub(super) struct Reasons {
     pub lines: Vec<String>,
     pub suggestion: String,
     pub cause: Vec<Cause>,
+    /// Whether the suggestion says just what is wrong.
+    pub is_specific: bool,
 }
 
 pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
@@ -37,6 +39,10 @@ pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
         lines: Vec::new(),
         suggestion: check.remedy.to_owned(),
         cause: Vec::new(),
+        is_specific: matches!(
+            fault.explanation,
+            Explanation::Misread(_) | Explanation::Consequence
+        ),
     };
     match &fault.explanation {
         Explanation::None if check.family == Family::Validity => {}
@@ -193,6 +199,7 @@ _ => (Category::MethodAlgo,
         if let Some((half_width, distance)) = controls.uncovered {
             let (half_width, distance) = (size(half_width), size(distance));
             self.lines.push(format!("The strike lies outside the pricer's range: |log(K/F)| is {distance}, and its `half-width` {half_width}."));
+            self.is_specific = true;
             let advice = "Widen the range to cover every strike, or give a strike outside it its intrinsic value.";
             self.suggestion = match trend {
                 Trend::Shrinks { .. } => format!("{advice} {}", self.suggestion),

@@ -9,12 +9,10 @@ const MAX_CITED: usize = 2;
 
 /// Only built-in entries are cited, so that a report does not depend on what a machine has learned.
 pub(crate) fn cite(findings: &mut [Finding], contract: &Contract, method: &str) {
-    // A finding with a cause needs no general advice.
+    // General advice would only distract from a specific one.
     let mut open = findings
         .iter_mut()
-        .filter(|finding| {
-            finding.is_actionable() && finding.cause.is_empty() && !finding.is_consequence
-        })
+        .filter(|finding| finding.is_actionable() && !finding.is_specific)
         .peekable();
     if open.peek().is_none() {
         return;

@@ -96,6 +96,9 @@ pub struct Finding {
     /// Whether it only follows from another finding.
     #[serde(skip)]
     pub(crate) is_consequence: bool,
+    /// Whether the suggestion says just what is wrong.
+    #[serde(skip)]
+    is_specific: bool,
     /// The message, a statement at a time.
     #[serde(skip)]
     pub(crate) lines: Vec<String>,
@@ -120,6 +123,7 @@ impl Finding {
             block: Block::Benchmark,
             ratio: 0.0,
             is_consequence: false,
+            is_specific: false,
             lines,
         }
     }
@@ -234,6 +238,7 @@ fn of_fault(
         block: check.family.block(),
         ratio: extent.worst_ratio,
         is_consequence: matches!(fault.explanation, Explanation::Consequence),
+        is_specific: reasons.is_specific,
         ..Finding::new(check.code, reasons.category, lines, &reasons.suggestion)
     }
 }

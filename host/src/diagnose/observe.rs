@@ -107,7 +107,8 @@ pub(super) fn extent(fault: &Fault, trials: usize) -> Vec<String> {
         0 => String::new(),
         _ => format!(", counting {}", plain::list(&others)),
     };
-    let (failed, worst) = (extent.failed_requests, size(extent.worst_ratio));
+    let worst = size(extent.worst_ratio.max(fault.witness.residual.ratio()));
+    let failed = extent.failed_requests;
     let mut lines = vec![format!(
         "{failed} of {trials} cases fail{counting}, by up to {worst} times the tolerance."
     )];

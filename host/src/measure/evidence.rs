@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use ridge_repository::Case;
 use serde::Serialize;
 
@@ -104,8 +105,8 @@ impl Evidence {
             1
         };
         let distances = surfaces
-            .iter()
-            .flat_map(|surface| surface.chunks(span).map(distance::to_arbitrage_free));
+            .par_iter()
+            .flat_map_iter(|surface| surface.chunks(span).map(distance::to_arbitrage_free));
         let normal = surfaces
             .iter()
             .flatten()
@@ -119,7 +120,7 @@ impl Evidence {
                 .reduce(f64::max)
                 .map(Level::new),
             arbitrage_distance: distances
-                .reduce(f64::max)
+                .reduce_with(f64::max)
                 .map(|distance| plain::rounded(distance, 3)),
             noise: survey
                 .noise

@@ -127,21 +127,10 @@ impl<'a> Lab<'a> {
         }
     }
 
-    fn residual(&self, check: &'static Check, gap: Option<Gap>, cases: &[&Case]) -> Residual {
-        let is_covered = cases.iter().all(|case| in_contract(self.contract, case));
-        let is_abnormal = cases.iter().any(|case| self.contract.is_abnormal(case));
-        let limit = if is_abnormal && check.excusable {
-            ABNORMAL_FACTOR
-        } else {
-            1.0
-        };
-        Residual {
-            check,
-            request: 0,
-            partner: None,
-            gap,
-            source: None,
-            fails_above: is_covered.then_some(limit),
+    fn regime(&self, cases: &[&Case]) -> Regime {
+        Regime {
+            is_covered: cases.iter().all(|case| in_contract(self.contract, case)),
+            is_abnormal: cases.iter().any(|case| self.contract.is_abnormal(case)),
         }
     }
 
@@ -152,13 +141,14 @@ impl<'a> Lab<'a> {
         });
         let alone =
             (checks::OF_ONE_SLICE.iter()).map(|(check, measure)| (*check, measure(slice), None));
+        let regime = self.regime(&[&slice.case]);
         let found = against_truths
             .chain(alone)
             .filter(|(_, gap, _)| gap.is_some());
         found
             .map(|(check, gap, source)| Residual {
                 source,
-                ..self.residual(check, gap, &[&slice.case])
+                ..regime.residual(check, gap)
             })
             .collect()
     }
@@ -201,10 +191,11 @@ impl<'a> Lab<'a> {
             _ if is_right => (invariance::measure(other, own)?, 1, 0),
             _ => (invariance::measure(own, other)?, 0, 1),
         };
+        let regime = self.regime(&[&own.case, &other.case]);
         Some(Residual {
             request,
             partner: Some(partner),
-            ..self.residual(relation.check(), Some(gap), &[&own.case, &other.case])
+            ..regime.residual(relation.check(), Some(gap))
         })
     }
 
@@ -213,7 +204,9 @@ impl<'a> Lab<'a> {
         let (index, case, failure) = requests.find_map(|(index, request)| {
             Some((index, &request.case, request.outcome.as_ref().err()?))
         })?;
-        let mut residual = self.residual(validity::check_for(failure.kind), None, &[case]);
+        let mut residual = self
+            .regime(&[case])
+            .residual(validity::check_for(failure.kind), None);
         residual.request = index;
         residual.partner = (index == 2).then_some(1);
         // Nothing promises that a finer resolution is affordable.
@@ -223,5 +216,29 @@ impl<'a> Lab<'a> {
             residual.fails_above = None;
         }
         Some(residual)
+    }
+}
+
+/// Where in the contract the cases behind a residual lie.
+struct Regime {
+    is_covered: bool,
+    is_abnormal: bool,
+}
+
+impl Regime {
+    fn residual(&self, check: &'static Check, gap: Option<Gap>) -> Residual {
+        let limit = if self.is_abnormal && check.excusable {
+            ABNORMAL_FACTOR
+        } else {
+            1.0
+        };
+        Residual {
+            check,
+            request: 0,
+            partner: None,
+            gap,
+            source: None,
+            fails_above: self.is_covered.then_some(limit),
+        }
     }
 }

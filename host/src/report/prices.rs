@@ -17,6 +17,8 @@ pub(crate) struct Priced<'a> {
     pub answer: Result<Answer, String>,
     /// The bound, where the answer is the reference's.
     pub abs_error: Option<f64>,
+    /// What the call cost, where the answer is a plugin's.
+    pub fuel: Option<u64>,
     /// Shown beside a plugin's answer.
     pub reference: Option<Prices>,
 }
@@ -30,6 +32,8 @@ enum Line<'a> {
         puts: &'a [f64],
         #[serde(skip_serializing_if = "Option::is_none")]
         abs_error: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        fuel: Option<u64>,
         #[serde(skip_serializing_if = "Option::is_none")]
         standard_errors: Option<&'a [f64]>,
         #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -51,6 +55,7 @@ impl Priced<'_> {
                 calls: &answer.calls,
                 puts: &answer.puts,
                 abs_error: self.abs_error,
+                fuel: self.fuel,
                 standard_errors: answer.standard_errors.as_deref(),
                 diagnostics: answer
                     .diagnostics

@@ -14,7 +14,12 @@ pub(crate) static CHECK: Check = Check {
 
 pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
     worst((0..slice.case.strikes.len()).map(|index| {
-        let by_parity = slice.answer.calls[index] - slice.forward_value(index);
-        slice.arbitrage_gap(Side::Put, index, Wanted::Exactly(by_parity))
+        let (call, put) = (slice.answer.calls[index], slice.answer.puts[index]);
+        let by_parity = Wanted::Exactly(call - slice.forward_value(index));
+        // Prices that have blown up fail their bounds. Their rounding is no second fault.
+        let tolerance = slice
+            .arbitrage_tolerance
+            .max(4.0 * f64::EPSILON * call.abs());
+        Gap::new(Side::Put, index, put, by_parity, tolerance)
     }))
 }
