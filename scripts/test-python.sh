@@ -50,11 +50,13 @@ wait $! || fail "cannot install $REQUIREMENTS"
 $has_chromium || fail "cannot install Chromium, which takes apt and root or sudo; put a \`chromium\` on PATH"
 export PATH=$venv/bin:$PATH PYTHONPYCACHEPREFIX=$work/bytecode
 
-ruff format --no-cache --check examples/python tests/python
-ruff check --no-cache examples/python tests/python
+ruff format --no-cache --check benches/goals examples/python tests/python
+ruff check --no-cache benches/goals examples/python tests/python
 
 rm -rf "$work/bindings"
 componentize-py -d wit/pricer.wit -w plugin bindings "$work/bindings"
 MYPYPATH=$work/bindings mypy --cache-dir "$work/mypy" examples/python/*.py
+
+mypy --cache-dir "$work/mypy" benches/goals
 
 pytest -p no:cacheprovider tests/python "$@"

@@ -124,6 +124,6 @@ class Pricer(exports.Pricer):
         try:
             return prices(request)
         except Exception as error:
-            # Only `Err` carries a message to the report. Any other exception aborts the plugin.
+            # Any other exception aborts the plugin, and the report would lack the line.
             *_, (frame, line) = traceback.walk_tb(error.__traceback__)
             raise Err(f"{error!r} in {frame.f_code.co_name}, line {line}") from error
