@@ -7,7 +7,7 @@ use ridge_host::{
     Report, Verdict, validate,
 };
 
-use crate::corpus::Cached;
+use crate::corpus::caches::Cached;
 use crate::corpus::methods::{exact, forward, get};
 use crate::support::{blueprint, categories, finding, json, judge, judge_by};
 
@@ -289,6 +289,17 @@ fn invariances() {
     assert_fires(&reordered, "parameter-order", Category::Bug);
     let witness = reordered.findings[0].witness.as_ref().unwrap();
     assert_ne!(witness.parameters.iter().next().unwrap().0, "v0");
+}
+
+#[test]
+fn every_request_has_strictly_ascending_strikes() {
+    let report = judge("merton", |case| {
+        match case.strikes.is_sorted_by(|a, b| a < b) {
+            true => exact(case),
+            false => Err("the strikes do not ascend".to_owned()),
+        }
+    });
+    assert!(report.findings.is_empty(), "{report}");
 }
 
 #[test]

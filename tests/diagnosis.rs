@@ -58,6 +58,12 @@ fn every_mutant_is_caught_with_the_right_cause_and_a_witness_that_replays() {
                 "{report}"
             );
         }
+        if first.same_instance {
+            let earlier = first.history.iter().chain(&first.related);
+            let cases: Vec<_> = earlier.chain([witness]).cloned().collect();
+            let reused = mutant.pricer.price_in_turn(&cases).pop().unwrap();
+            assert_ne!(reused.outcome.unwrap(), exact(witness).unwrap(), "{report}");
+        }
         for cause in &first.cause {
             assert_eq!(witness.input(&cause.input), Some(cause.asked));
         }
@@ -142,6 +148,34 @@ fn a_missing_compensator_is_laid_on_the_drift() {
             "{report}"
         );
     }
+}
+
+#[test]
+fn well_known_slips_are_put_into_words() {
+    for (name, words) in [
+        ("black-scholes/sides-swapped", "The calls are the true puts"),
+        ("heston/undiscounted", "correct the discount factor"),
+        ("heston/cache-by-exclusive-or", "differed only in `"),
+        ("heston/table-of-64-entries", "after 70 other requests"),
+    ] {
+        let report = report_on(name);
+        assert!(report.to_string().contains(words), "{report}");
+    }
+}
+
+#[test]
+fn a_fault_at_one_value_is_placed_there() {
+    let report = crate::support::judge("black-scholes", |case| {
+        let mut answer = exact(case)?;
+        if case.market.rate == -0.02 {
+            answer.puts.iter_mut().for_each(|put| *put *= 1.01);
+        }
+        Ok(answer)
+    });
+    assert!(
+        report.to_string().contains("where rate is exactly -0.02"),
+        "{report}"
+    );
 }
 
 #[test]

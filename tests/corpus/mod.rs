@@ -1,10 +1,11 @@
 //! Wrong pricers of the kinds that people and models write, and sound ones by other methods.
 
+pub mod caches;
 pub mod methods;
 mod misreadings;
 mod slips;
 
-use ridge_host::{Answer, Call, Case, Description, Failure, NativePricer, Pricer, Report, Verdict};
+use ridge_host::{Answer, Case, NativePricer, Pricer, Report, Verdict};
 
 use methods::*;
 
@@ -56,7 +57,10 @@ impl Specimen {
 }
 
 pub fn mutants() -> Vec<Specimen> {
-    misreadings::all().into_iter().chain(slips::all()).collect()
+    [misreadings::all(), slips::all(), caches::all()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 pub fn sound() -> Vec<Specimen> {
@@ -82,26 +86,4 @@ pub fn sound() -> Vec<Specimen> {
         }),
         Specimen::new("bates", "gauss-quadrature", bates),
     ]
-}
-
-/// An exact pricer that remembers its last answer, and gives it again while `key` stays the same.
-pub struct Cached {
-    pub model: &'static str,
-    pub key: fn(&Case) -> String,
-}
-
-impl Pricer for Cached {
-    fn describe(&self) -> Result<Description, Failure> {
-        NativePricer::new(self.model, exact).describe()
-    }
-
-    fn price(&self, case: &Case) -> Call {
-        NativePricer::new(self.model, exact).price(case)
-    }
-
-    fn price_in_turn(&self, cases: &[Case]) -> Vec<Call> {
-        let runs = cases.chunk_by(|a, b| (self.key)(a) == (self.key)(b));
-        runs.flat_map(|run| vec![self.price(&run[0]); run.len()])
-            .collect()
-    }
 }

@@ -3,7 +3,7 @@
 use ridge_host::{Answer, Case};
 
 use super::methods::*;
-use super::{Cached, Expected, Specimen};
+use super::{Expected, Specimen};
 
 /// Exact prices, then `change` to the call and the put of each strike.
 fn alters(
@@ -48,14 +48,6 @@ fn calls_of(case: &Case, other: &Case) -> Result<Answer, String> {
         let call = calls[case.strikes.partition_point(|&known| known < strike)];
         call.max(discount(case) * (forward(case) - strike))
     }))
-}
-
-fn cached(model: &'static str, name: &str, key: fn(&Case) -> String) -> Specimen {
-    Specimen {
-        name: format!("{model}/{name}"),
-        pricer: Box::new(Cached { model, key }),
-        expected: Expected::NoCause,
-    }
 }
 
 /// Abramowitz and Stegun 26.2.16, which is good to 1e-5.
@@ -123,8 +115,8 @@ pub fn all() -> Vec<Specimen> {
                 }
             },
         ),
-        alters("heston", "buffer-of-128-strikes", |_, index, prices| {
-            if index < 128 { prices } else { [0.0; 2] }
+        alters("heston", "buffer-of-256-strikes", |_, index, prices| {
+            if index < 256 { prices } else { [0.0; 2] }
         }),
         alters(
             "heston",
@@ -154,17 +146,50 @@ pub fn all() -> Vec<Specimen> {
         confined("heston", "wrong-for-one-strike", |case| {
             case.strikes.len() == 1 && case.market.rate != 0.02
         }),
-        cached("heston", "cache-forgets-rho", |case| {
-            let inputs: Vec<_> = case.inputs().filter(|(name, _)| *name != "rho").collect();
-            format!("{inputs:?} {:?}", case.strikes)
+        confined("black-scholes", "wrong-at-one-week", |case| {
+            case.maturity == 7.0 / 365.0
         }),
-        cached("bates", "cache-with-rounded-key", |case| {
-            format!(
-                "{:.2?} {:?}",
-                case.inputs().collect::<Vec<_>>(),
-                case.strikes
-            )
+        confined("heston", "wrong-where-kappa-is-rho-sigma", |case| {
+            get(case, "kappa") == get(case, "rho") * get(case, "sigma_v")
         }),
+        confined("heston", "wrong-at-a-feller-ratio-of-one", |case| {
+            (2.0 * get(case, "kappa") * get(case, "theta") / get(case, "sigma_v").powi(2) - 1.0)
+                .abs()
+                < 1e-12
+        }),
+        alters(
+            "heston",
+            "intrinsic-on-the-last-day",
+            |case, _, [call, put]| {
+                let time_value = if case.maturity < 0.003 {
+                    call.min(put)
+                } else {
+                    0.0
+                };
+                [call - time_value, put - time_value]
+            },
+        ),
+        alters(
+            "merton",
+            "zero-calls-with-many-jumps",
+            |case, _, [call, put]| {
+                let has_underflowed = get(case, "jump_intensity") * case.maturity > 9.0;
+                if has_underflowed {
+                    [0.0, put - call]
+                } else {
+                    [call, put]
+                }
+            },
+        ),
+        alters("black-scholes", "sides-swapped", |_, _, [call, put]| {
+            [put, call]
+        }),
+        Specimen {
+            expected: Expected::Cause(&["rate", "dividend_yield"]),
+            ..alters("heston", "undiscounted", |case, _, prices| {
+                prices.map(|price| price / discount(case))
+            })
+        },
         no_compensator("bates"),
         Specimen::new("bates", "no-compensator-but-parity-and-bounds", |case| {
             let mut drifted = case.clone();

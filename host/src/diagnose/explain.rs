@@ -41,13 +41,19 @@ pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
         cause: Vec::new(),
         is_specific: matches!(
             fault.explanation,
-            Explanation::Misread(_) | Explanation::Consequence
+            Explanation::Misread(_) | Explanation::SidesSwapped | Explanation::Consequence
         ),
     };
     match &fault.explanation {
         Explanation::None if check.family == Family::Validity => {}
         Explanation::None => reasons.lines.push(check.rule.to_owned()),
         Explanation::Misread(reading) => reasons.misread(reading),
+        Explanation::SidesSwapped => {
+            reasons
+                .lines
+                .push("The calls are the true puts, and the puts the true calls.".to_owned());
+            reasons.suggestion = "Return the calls first, and then the puts.".to_owned();
+        }
         Explanation::Consequence => {
             reasons
                 .lines
@@ -103,6 +109,11 @@ impl Reasons {
                     ),
                 };
 
+                if keeps_the_forward(causes) {
+                    self.suggestion =
+                        "Together these leave the forward right, so correct the discount factor."
+                            .to_owned();
+                }
                 self.cause.clone_from(causes);
             }
             Misread::Forward {
@@ -163,12 +174,12 @@ impl Reasons {
         (self.category, self.suggestion) = match convergence.trend {
             Trend::Shrinks { passes_at, .. } => {
                 let amount = match passes_at {
-                    Some(level) => format!("the witness needs {} times today's resolution", 1 << level),
+                    Some(level) => format!("the witness needs {} times today's resolution, and harder cases may need more", 1 << level),
                     None => format!("the witness needs over {} times today's resolution, so consider a scheme of higher order", 1 << (ratios.len() - 1)),
                 };
                 (Category::MethodHyper, format!("Choose the controls from the inputs, or refine until the result settles: {amount}."))
             }
-            _ if is_plain => (Category::Bug, format!("It is wrong near the money at easy inputs. {}", self.suggestion)),
+            _ if is_plain => (Category::Bug, format!("It is wrong at easy inputs, where no sound method struggles. {}", self.suggestion)),
             _ if convergence.wants_resolution(controls) => (
 Category::MethodHyper,
 "Widen the range and raise the resolution until the result settles, and honour `refinement`, so that the next report can say by how much.".to_owned(),
@@ -270,6 +281,15 @@ _ => (Category::MethodAlgo,
             }
         }
     }
+}
+
+fn keeps_the_forward(causes: &[Cause]) -> bool {
+    let shift = |input: &str| {
+        let cause = causes.iter().find(|cause| cause.input == input)?;
+        Some(cause.behaves_as - cause.asked)
+    };
+    let shifts = shift("rate").zip(shift("dividend_yield"));
+    shifts.is_some_and(|(rate, carry)| (rate - carry).abs() < 0.01 * rate.abs())
 }
 
 fn in_words(causes: &[Cause], patterns: &[Pattern]) -> String {

@@ -77,6 +77,9 @@ pub struct Finding {
     /// Whether one instance must price `related` and then the witness.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub same_instance: bool,
+    /// What that instance must price first, where it takes many requests.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub history: Vec<Case>,
     /// The other checks that this finding stands for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub also: Vec<String>,
@@ -115,6 +118,7 @@ impl Finding {
             cause: Vec::new(),
             related: None,
             same_instance: false,
+            history: Vec::new(),
             also: Vec::new(),
             lessons: Vec::new(),
             details: None,
@@ -233,7 +237,11 @@ fn of_fault(
         witness: Some(labelled(&witness.request().case, "witness")),
         cause: reasons.cause,
         related: partner.map(|case| labelled(case, "related")),
-        same_instance: witness.residual.request == 2,
+        same_instance: witness.residual.request >= 2,
+        history: witness
+            .history()
+            .map(|case| labelled(case, "history"))
+            .collect(),
         also: others.map(|other| other.code.to_owned()).collect(),
         block: check.family.block(),
         ratio: extent.worst_ratio,

@@ -24,7 +24,7 @@ pub(super) const CODES: [(&str, &str, &str); 4] = [
     ),
     (
         OUTSIDE,
-        "A miss on a benchmark outside the ranges, or a limit met above refinement 0.",
+        "A miss on a benchmark outside the ranges, a limit met above refinement 0, or memory that runs out after many requests to one instance.",
         "Nothing has to change. If you price such requests, widen the ranges in a blueprint of your own.",
     ),
     (

@@ -3,6 +3,7 @@
 use ridge_repository::{Case, Contract};
 
 use crate::measure::checks::{Family, Gap, Wanted};
+use crate::measure::history::History;
 use crate::measure::investigate::region::{FELLER_RATIO, Region};
 use crate::measure::investigate::{Fault, Witness};
 use crate::measure::probe::Relation;
@@ -83,11 +84,22 @@ fn rival(witness: &Witness) -> String {
         }
         Relation::Alone { .. } if other.strikes.len() == 1 => "priced alone it is".to_owned(),
         Relation::Alone { .. } => format!("among {} strikes it is", other.strikes.len()),
-        Relation::Repeat => "that is on asking again; at first it was".to_owned(),
-        Relation::Reuse { input, .. } => format!(
-            "that is after a request that differed only in `{}`; a fresh instance gives",
-            plain::line(input, 60)
-        ),
+        Relation::Reuse(History::Same) => "that is on asking again; at first it was".to_owned(),
+        Relation::Reuse(History::Long) => {
+            format!("that is after {partner} other requests; a fresh instance gives")
+        }
+        Relation::Reuse(_) => {
+            let inputs = other
+                .inputs()
+                .filter(|&(name, value)| case.input(name) != Some(value));
+            let names = inputs.map(|(name, _)| name);
+            let names = names.chain((case.strikes != other.strikes).then_some("strikes"));
+            let names: Vec<String> = names
+                .map(|name| format!("`{}`", plain::line(name, 60)))
+                .collect();
+            let names = plain::list(&names);
+            format!("that is after a request that differed only in {names}; a fresh instance gives")
+        }
         _ => format!("the answer at {changes} implies"),
     }
 }
@@ -124,6 +136,11 @@ fn region(region: &Region) -> String {
         Region::Wings => "in the wings".to_owned(),
         Region::Only(side) => format!("in the {side}s alone"),
         Region::Nonzero(input) => format!("where {} is not zero", plain::line(input, 60)),
+        Region::At(input, value) => format!(
+            "where {} is exactly {}",
+            plain::line(input, 60),
+            number(*value)
+        ),
         Region::Beyond {
             input,
             threshold,
@@ -134,7 +151,7 @@ fn region(region: &Region) -> String {
 }
 
 fn beyond(input: &str, threshold: f64, is_above: bool, shares: [f64; 2]) -> String {
-    let (side, threshold) = (if is_above { "above" } else { "under" }, size(threshold));
+    let (side, threshold) = (if is_above { "above" } else { "under" }, number(threshold));
     let place = match (input, is_above) {
         ("maturity", true) => format!("at long maturities, above {threshold}"),
         ("maturity", false) => format!("at short maturities, under {threshold}"),

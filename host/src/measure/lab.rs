@@ -155,23 +155,22 @@ impl<'a> Lab<'a> {
 
     fn relate(&self, trial: &mut Trial, relation: &Relation) {
         let case = &trial.probe.case;
-        let other = relation.second_request(self.contract, case);
-        if !in_contract(self.contract, &other) {
+        let mut cases = relation.other_requests(self.contract, case);
+        cases.retain(|other| in_contract(self.contract, other));
+        if cases.is_empty() {
             return;
         }
-        let (cases, calls) = if relation.shares_instance() {
-            let cases = vec![other, case.clone()];
-            let calls = self.timed(|| self.pricer.price_in_turn(&cases));
-            (cases, calls)
+        let calls = if relation.shares_instance() {
+            cases.push(case.clone());
+            self.timed(|| self.pricer.price_in_turn(&cases))
         } else {
-            let call = self.price(&other);
-            (vec![other], vec![call])
+            vec![self.price(&cases[0])]
         };
         let requests = cases.iter().zip(calls);
         (trial.requests).extend(requests.map(|(case, call)| self.request(case, call, None)));
         let last = trial.requests.get(cases.len());
         if let (Some(own), Some(Ok(last))) = (trial.slice(), last.map(|last| &last.outcome)) {
-            let residual = self.compare(relation, own, last, trial.accuracy());
+            let residual = self.compare(relation, own, (cases.len(), last), trial.accuracy());
             trial.residuals.extend(residual);
         }
     }
@@ -181,13 +180,13 @@ impl<'a> Lab<'a> {
         &self,
         relation: &Relation,
         own: &Slice,
-        other: &Slice,
+        (last, other): (usize, &Slice),
         own_error: Option<&Residual>,
     ) -> Option<Residual> {
         let is_right = own_error.is_some_and(|error| error.ratio() <= 1.0);
         let (gap, request, partner) = match relation {
             Relation::Later { .. } => (calendar::measure(own, other)?, 0, 1),
-            _ if relation.shares_instance() => (invariance::measure(other, own)?, 2, 1),
+            _ if relation.shares_instance() => (invariance::measure(other, own)?, last, last - 1),
             _ if is_right => (invariance::measure(other, own)?, 1, 0),
             _ => (invariance::measure(own, other)?, 0, 1),
         };
@@ -208,11 +207,11 @@ impl<'a> Lab<'a> {
             .regime(&[case])
             .residual(validity::check_for(failure.kind), None);
         residual.request = index;
-        residual.partner = (index == 2).then_some(1);
-        // Nothing promises that a finer resolution is affordable.
+        residual.partner = (index >= 2).then(|| index - 1);
+        // Nothing promises that a finer resolution is affordable, or that memory lasts for a long history.
         let is_cost = failure.kind.is_costly()
             || matches!(failure.kind, FailureKind::Refused | FailureKind::Stack);
-        if case.refinement > 0 && is_cost {
+        if case.refinement > 0 && is_cost || index > 2 && failure.kind == FailureKind::Memory {
             residual.fails_above = None;
         }
         Some(residual)

@@ -8,6 +8,7 @@ mod domain;
 pub(crate) mod evidence;
 pub(crate) mod figures;
 pub(crate) mod frontier;
+pub(crate) mod history;
 mod hull;
 pub(crate) mod investigate;
 mod lab;

@@ -4,6 +4,7 @@ use ridge_repository::{Case, Contract};
 use serde::Serialize;
 
 use super::checks::{Check, calendar, invariance};
+use super::history::History;
 use super::terms::{Terms, moved};
 
 /// The parts of a validation, in the order in which they run.
@@ -17,6 +18,7 @@ pub(crate) enum Stage {
     Limits,
     Proxy,
     Invariances,
+    Special,
     Extremes,
     Random,
     Climb,
@@ -72,18 +74,11 @@ pub(crate) enum Relation {
     Later {
         factor: f64,
     },
-    Repeat,
-    /// The instance first prices the case with `input` moved by `share` of the room that it has.
-    Reuse {
-        input: String,
-        share: f64,
-    },
+    /// One instance prices the history, and then the case.
+    Reuse(History),
 }
 
 impl Relation {
-    /// What [`Relation::Reuse`] calls the strikes.
-    pub(crate) const STRIKES: &str = "strikes";
-
     pub(crate) fn check(&self) -> &'static Check {
         match self {
             Self::Scale { .. } => &invariance::SCALE,
@@ -92,17 +87,17 @@ impl Relation {
             Self::Alone { .. } => &invariance::ALONE,
             Self::Refined => &invariance::REFINEMENT,
             Self::Later { .. } => &calendar::CHECK,
-            Self::Repeat => &invariance::REPEAT,
-            Self::Reuse { .. } => &invariance::REUSE,
+            Self::Reuse(History::Same) => &invariance::REPEAT,
+            Self::Reuse(_) => &invariance::REUSE,
         }
     }
 
-    /// Whether one instance prices the second request and then the case.
     pub(crate) fn shares_instance(&self) -> bool {
-        matches!(self, Self::Repeat | Self::Reuse { .. })
+        matches!(self, Self::Reuse(_))
     }
 
-    pub(super) fn second_request(&self, contract: &Contract, case: &Case) -> Case {
+    /// Only a history has more than one.
+    pub(super) fn other_requests(&self, contract: &Contract, case: &Case) -> Vec<Case> {
         let mut other = case.clone();
         match *self {
             Self::Scale { spot } => other = moved(contract, case, |case| case.market.spot = spot),
@@ -130,33 +125,8 @@ impl Relation {
                 let later = (case.maturity * factor).min(contract.ranges["maturity"].high);
                 other = moved(contract, case, |case| case.maturity = later);
             }
-            Self::Repeat => {}
-            Self::Reuse { ref input, share } => nudge(contract, &mut other, input, share),
+            Self::Reuse(ref history) => return history.requests(contract, case),
         }
-        other
+        vec![other]
     }
-}
-
-fn nudge(contract: &Contract, case: &mut Case, input: &str, share: f64) {
-    let (Some(value), Some(range)) = (case.input(input), contract.ranges.get(input)) else {
-        let forward = Terms::new(contract, case).forward;
-        let strikes = case.strikes.iter_mut();
-        return strikes.for_each(|strike| *strike += share * (forward - *strike));
-    };
-    // Small steps keep the strikes, which stay put, inside the contract.
-    let room = match input {
-        "spot" => 0.1 * value,
-        "maturity" => 0.5 * value,
-        _ => 0.25 * (range.high - range.low),
-    };
-    let raised = value + share * room;
-    let lowered = (value - share * room).max(range.low);
-    case.set_input(
-        input,
-        if raised <= range.high {
-            raised
-        } else {
-            lowered
-        },
-    );
 }

@@ -18,6 +18,11 @@ use crate::{Failure, Options, Profile};
 const FUEL_AFTER_FAILURE: u64 = 20_000_000_000;
 /// An error this many times what would fail needs no climbing.
 const PLAIN_FAILURE: f64 = 100.0;
+const MAX_CLIMBS: usize = 4;
+/// Another climb follows one that multiplied a near miss by this gain, or ended in a narrow miss.
+const GAIN: f64 = 1.2;
+const NEAR_MISS: f64 = 0.01;
+const NARROW_MISS: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -122,23 +127,45 @@ impl Survey {
         let mut relations = domain::relations::calendar_suspects(contract, &self.trials);
         relations.extend(domain::relations::invariances(&mut space));
         self.run(lab, relations);
+        self.run(lab, domain::reuse::probes(&mut space));
+        self.run(lab, domain::special::probes(&mut space));
         self.run(lab, domain::search::extremes(&mut space, size / 4));
+        self.run(lab, domain::search::vertices(&mut space, size / 4));
         self.run(lab, domain::search::random(&mut space, size));
-        if self
-            .trials
-            .iter()
-            .all(|trial| trial.severity() < PLAIN_FAILURE)
-        {
-            let mut climb = Climb::new(&self.trials, size / 5);
-            while let Some(probes) = climb.next_round(&mut space) {
-                let before = self.trials.len();
-                self.run(lab, probes);
-                climb.learn(&self.trials[before..]);
-            }
-        }
+        self.climb(lab, &mut space, size / 5);
         let drawn = if has_primary { 2 } else { size / 10 };
         self.run(lab, domain::relations::refinements(&mut space, drawn));
         self.run(lab, outside);
+    }
+
+    /// Climbs again for as long as that brings a pricer nearer to failing.
+    fn climb(&mut self, lab: &Lab, space: &mut Space, requests: usize) {
+        for number in 1..=MAX_CLIMBS {
+            let before = self.severity();
+            if before >= PLAIN_FAILURE {
+                return;
+            }
+            let mut climb = Climb::new(number, &self.trials, requests);
+            while let Some(probes) = climb.next_round(space) {
+                let start = self.trials.len();
+                self.run(lab, probes);
+                climb.learn(&self.trials[start..]);
+            }
+            let after = self.severity();
+            let is_gaining = after >= NEAR_MISS && after > GAIN * before;
+            if after > 1.0 || !(is_gaining || after >= NARROW_MISS) {
+                return;
+            }
+        }
+    }
+
+    /// That of the search alone: a benchmark's is mostly its own rounding.
+    fn severity(&self) -> f64 {
+        let searched = self
+            .trials
+            .iter()
+            .filter(|trial| trial.probe.case.calls.is_none());
+        searched.map(Trial::severity).fold(0.0, f64::max)
     }
 
     fn run(&mut self, lab: &Lab, probes: Vec<Probe>) {

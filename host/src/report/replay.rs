@@ -52,12 +52,13 @@ impl Invocation {
         } else {
             " --cases -"
         };
-        let cases: Vec<&Case> = finding.related.iter().chain([witness]).collect();
-        if cases.iter().any(|case| case.strikes.len() > MAX_STRIKES) {
-            let keys = if cases.len() == 1 {
-                "`witness`"
-            } else {
-                "`related` and `witness`"
+        let earlier = finding.history.iter().chain(&finding.related);
+        let cases: Vec<&Case> = earlier.chain([witness]).collect();
+        if cases.len() > 2 || cases.iter().any(|case| case.strikes.len() > MAX_STRIKES) {
+            let keys = match cases.len() {
+                1 => "`witness`",
+                2 => "`related` and `witness`",
+                _ => "`history`, `related` and `witness`",
             };
             return Some(format!(
                 "take {keys} from --format json, and pipe to: {command}"

@@ -112,6 +112,9 @@ impl Report {
             "{status}  worst residual {} times the tolerance",
             size(worst.worst.ratio)
         );
+        if worst.failed == 0 && worst.worst.ratio > 1.0 {
+            line += ", excused in an abnormal regime";
+        }
         match (block, evidence.arbitrage_distance, &evidence.level) {
             (Block::Admissibility, Some(distance), _) => {
                 line += &format!(

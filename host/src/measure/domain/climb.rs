@@ -17,6 +17,8 @@ const LAST_STRIDE: f64 = 0.06;
 struct Foothold {
     case: Case,
     severity: f64,
+    /// The error in tolerances, whether or not a regime excuses it.
+    ratio: f64,
     /// The worst strike, in deviations from the forward.
     deviations: f64,
 }
@@ -28,29 +30,39 @@ impl Foothold {
         Some(Self {
             case: slice.case.clone(),
             severity: worst.severity(),
+            ratio: worst.ratio(),
             deviations: slice.terms.deviations(slice.case.strikes[worst.gap?.index]),
         })
     }
 }
 
 pub(crate) struct Climb {
+    number: usize,
     climbers: Vec<Foothold>,
     round: usize,
     rounds: usize,
 }
 
 impl Climb {
-    pub(crate) fn new(trials: &[Trial], requests: usize) -> Self {
+    pub(crate) fn new(number: usize, trials: &[Trial], requests: usize) -> Self {
         let mut candidates: Vec<Foothold> = trials.iter().filter_map(Foothold::new).collect();
-        candidates.sort_by(|a, b| b.severity.total_cmp(&a.severity));
-        let mut climbers: Vec<Foothold> = Vec::new();
-        for candidate in candidates {
-            let is_new = |other: &Foothold| other.case.parameters != candidate.case.parameters;
-            if climbers.len() < CLIMBERS && climbers.iter().all(is_new) {
-                climbers.push(candidate);
-            }
+        let mut climbers = Vec::new();
+        for turn in 1..=CLIMBERS {
+            // A miss that an abnormal regime excuses often reaches beyond that regime.
+            let height = |at: &Foothold| {
+                if turn == CLIMBERS {
+                    at.ratio
+                } else {
+                    at.severity
+                }
+            };
+            candidates.sort_by(|a, b| height(a).total_cmp(&height(b)));
+            let Some(best) = candidates.pop() else { break };
+            candidates.retain(|other| other.case.parameters != best.case.parameters);
+            climbers.push(best);
         }
         Self {
+            number,
             climbers,
             round: 0,
             rounds: requests.div_ceil(CLIMBERS * STEPS_PER_ROUND),
@@ -68,7 +80,7 @@ impl Climb {
             .flat_map(|climber| [climber; STEPS_PER_ROUND]);
         let probes = starts.enumerate().map(|(index, climber)| {
             let mut case = step(space, climber, stride);
-            case.id = format!("climb-{}.{}", self.round, index + 1);
+            case.id = format!("climb-{}.{}.{}", self.number, self.round, index + 1);
             Probe::new(Stage::Climb, case)
         });
         Some(probes.collect())

@@ -4,8 +4,10 @@ mod climb;
 pub(super) mod design;
 pub(super) mod hierarchy;
 pub(super) mod relations;
+pub(super) mod reuse;
 pub(super) mod search;
 mod space;
+pub(super) mod special;
 mod stress;
 pub(super) mod strikes;
 

@@ -9,8 +9,6 @@ use crate::measure::probe::{Probe, Relation, Stage};
 use crate::measure::terms::{Terms, has_flat_rate};
 use crate::measure::trial::Trial;
 
-/// How far a reused instance sees an input move: plainly, and by less than a rounded key would notice.
-const NUDGES: [f64; 2] = [1.0, 0.004];
 const MAX_CALENDAR_SUSPECTS: usize = 8;
 
 pub(crate) fn invariances(space: &mut Space) -> Vec<Probe> {
@@ -22,20 +20,8 @@ pub(crate) fn invariances(space: &mut Space) -> Vec<Probe> {
         probes.push(Probe::new(Stage::Invariances, case).related_by(relation));
     };
     let ordinary = strikes::window(contract, &space.ordinary(), 5, 2.0, 0.25);
-    for relation in [Relation::Reversed, Relation::Rotated, Relation::Repeat] {
+    for relation in [Relation::Reversed, Relation::Rotated] {
         add(&ordinary, relation);
-    }
-    let inputs = space.axes.iter().map(|axis| axis.name.as_str());
-    for input in inputs.chain([Relation::STRIKES]) {
-        for share in NUDGES {
-            add(
-                &ordinary,
-                Relation::Reuse {
-                    input: input.to_owned(),
-                    share,
-                },
-            );
-        }
     }
     let [spots, rates, yields] =
         ["spot", "rate", "dividend_yield"].map(|name| contract.ranges[name]);

@@ -24,9 +24,9 @@ pub(crate) fn extremes(space: &mut Space, least: usize) -> Vec<Probe> {
     let mut probes = Vec::new();
     while !unmet.is_empty() || probes.len() < least {
         let due = unmet.pop_first();
-        let crowding = *[0.2, 0.5, 0.5, 1.0]
+        let crowding = *[0.2, 0.5, 0.5, 0.8]
             .choose(&mut space.random)
-            .unwrap_or(&1.0);
+            .unwrap_or(&0.5);
         let mut case = space.point(|axis, random| match random.random_bool(crowding) {
             true => axis.linear(f64::from(random.random::<bool>())),
             false => axis.draw(random.random()),
@@ -63,6 +63,16 @@ pub(crate) fn extremes(space: &mut Space, least: usize) -> Vec<Probe> {
         ));
     }
     probes
+}
+
+/// Every input at one of its ends, since a method's hardest case needs many of them at once.
+pub(crate) fn vertices(space: &mut Space, count: usize) -> Vec<Probe> {
+    let probes = (1..=count).map(|number| {
+        let case = space.point(|axis, random| axis.linear(f64::from(random.random::<bool>())));
+        let case = space.constrained(case, &Parameters::default());
+        space.probe(Stage::Extremes, format!("vertex-{number}"), &case)
+    });
+    probes.collect()
 }
 
 fn pairs(ends: &[End]) -> impl Iterator<Item = [End; 2]> {

@@ -121,6 +121,22 @@ impl<'a> Space<'a> {
         self.constrained(case, &Parameters::default())
     }
 
+    /// The pairs of inputs that could be mistaken for each other: rate and yield, and any two
+    /// parameters whose ranges overlap.
+    pub(super) fn like_pairs(&self) -> impl Iterator<Item = [&Axis; 2]> {
+        let kind = |axis: &Axis| match axis.name.as_str() {
+            "spot" | "maturity" => None,
+            name => Some(matches!(name, "rate" | "dividend_yield")),
+        };
+        let pairs = self.axes.iter().enumerate().flat_map(|(index, first)| {
+            self.axes[..index].iter().map(move |second| [first, second])
+        });
+        pairs.filter(move |[a, b]| {
+            let overlap = a.range.low.max(b.range.low) < a.range.high.min(b.range.high);
+            overlap && kind(a).is_some() && kind(a) == kind(b)
+        })
+    }
+
     /// Moves `case` towards the defaults until the constraints hold: by one input if one will do.
     pub(crate) fn constrained(&mut self, case: Case, fixed: &Parameters) -> Case {
         if self.contract.covers(&case) {

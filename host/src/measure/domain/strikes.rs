@@ -7,6 +7,9 @@ use super::space::Random;
 use crate::measure::terms::Terms;
 use crate::plain;
 
+/// In one request.
+pub(super) const MOST: usize = 300;
+
 /// `case` with strikes at these values of log(K/F), moved into the contract's range.
 pub(crate) fn place(
     contract: &Contract,
@@ -46,7 +49,7 @@ pub(crate) fn irregular(contract: &Contract, case: &Case, random: &mut Random) -
         0..4 => 1,
         4..10 => random.random_range(2..=5),
         10..98 => random.random_range(12..=32),
-        _ => random.random_range(33..=300),
+        _ => random.random_range(33..=MOST),
     };
     // Some requests lie wholly on one side of the forward, or wholly near it.
     let style = random.random_range(0..20);

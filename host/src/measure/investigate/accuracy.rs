@@ -23,6 +23,8 @@ const CLEAR_RATIO: f64 = 10.0;
 const COMMON_SHARE: f64 = 0.4;
 const LONG_ENOUGH: f64 = 0.5;
 const NEAR_THE_MONEY: f64 = 1.5;
+/// Places among the failures, from the mildest to the worst.
+const FURTHER_RANKS: [f64; 6] = [0.9, 0.8, 0.7, 0.6, 0.35, 0.2];
 
 /// One explanation if there is a bug; else one for each way in which the error behaves.
 pub(super) fn explain(
@@ -33,6 +35,9 @@ pub(super) fn explain(
 ) -> Vec<(Witness, Explanation)> {
     let (trial, residual) = representative(failed);
     let worst = Witness::new(trial, residual);
+    if has_sides_swapped(&worst.trial) {
+        return vec![(shrink(lab, worst, |_| true), Explanation::SidesSwapped)];
+    }
     if let Some(found) = misreading(lab, failed, &worst, seed) {
         return vec![found];
     }
@@ -69,20 +74,45 @@ pub(super) fn explain(
     }
     let mut by_severity = failed.to_vec();
     by_severity.sort_by(|a, b| a.1.severity().total_cmp(&b.1.severity()));
-    let (trial, residual) = by_severity[by_severity.len() / 2];
+    let at_rank = |share: f64| {
+        let (trial, residual) = by_severity[(share * by_severity.len() as f64) as usize];
+        Witness::new(trial, residual)
+    };
     let witnesses = [
         Some(worst),
         worst_near_the_money(lab, failed.iter()),
-        Some(Witness::new(trial, residual)),
+        Some(at_rank(0.5)),
     ];
-    let explained = witnesses
-        .into_iter()
-        .flatten()
-        .map(|witness| numerical(witness, false));
     let mut seen = HashSet::new();
-    explained
+    let mut explained: Vec<_> = (witnesses.into_iter().flatten())
+        .map(|witness| numerical(witness, false))
         .filter(|(_, explanation)| seen.insert(wants_resolution(explanation)))
-        .collect()
+        .collect();
+    // Too little resolution may hide behind a larger fault.
+    if !seen.contains(&true) {
+        let is_coarse = |witness: &Witness| {
+            Convergence::measure(lab, witness)
+                .wants_resolution(&Controls::read(&survey.trials, witness))
+        };
+        let coarse = FURTHER_RANKS.into_iter().map(at_rank).filter(is_coarse);
+        let mut shrunk = coarse.map(|witness| numerical(witness, false));
+        explained.extend(shrunk.find(|(_, explanation)| wants_resolution(explanation)));
+    }
+    explained
+}
+
+fn has_sides_swapped(trial: &Trial) -> bool {
+    let Some((slice, truth)) = trial
+        .slice()
+        .and_then(|slice| Some((slice, slice.truths.first()?)))
+    else {
+        return false;
+    };
+    let swapped = slice.answer.puts.iter().chain(&slice.answer.calls);
+    let mut prices = swapped
+        .zip(truth.prices())
+        .zip(truth.tolerances.iter().cycle());
+    prices.all(|((found, wanted), tolerance)| (found - wanted).abs() <= *tolerance)
 }
 
 fn wants_resolution(explanation: &Explanation) -> bool {

@@ -8,6 +8,8 @@ pub(crate) mod region;
 mod shrink;
 pub(crate) mod simulation;
 
+use ridge_repository::Case;
+
 use super::checks::{self, Check, Family, invariance};
 use super::lab::Lab;
 use super::survey::Survey;
@@ -38,6 +40,16 @@ impl Witness {
     pub(crate) fn request(&self) -> &Request {
         &self.trial.requests[self.residual.request]
     }
+
+    /// What a reused instance priced before the partner.
+    pub(crate) fn history(&self) -> impl Iterator<Item = &Case> {
+        let requests = self
+            .trial
+            .requests
+            .iter()
+            .take(self.residual.request.saturating_sub(1));
+        requests.skip(1).map(|request| &request.case)
+    }
 }
 
 #[derive(Debug)]
@@ -45,6 +57,8 @@ pub(crate) enum Explanation {
     None,
     /// The prices are those of other inputs.
     Misread(Reading),
+    /// The calls are the true puts, and the puts the true calls.
+    SidesSwapped,
     /// The misreading that another fault names explains this one too.
     Consequence,
     Numerical {
@@ -128,9 +142,8 @@ pub(super) fn faults(lab: &Lab, survey: &Survey, seed: u64) -> Vec<Fault> {
 
 fn follows_from(lab: &Lab, faults: &[Fault], witness: &Witness) -> bool {
     faults.iter().any(|fault| match &fault.explanation {
-        Explanation::Misread(reading) => {
-            reading.restated_at(lab, &witness.request().case).is_some()
-        }
+        Explanation::Misread(reading) => reading.explains(lab, &witness.request().case),
+        Explanation::SidesSwapped => true,
         _ => false,
     })
 }
@@ -194,14 +207,11 @@ fn extent(survey: &Survey, family: Family, failed: &[Failed]) -> Extent {
     }
 }
 
-/// The most severe; the first of equals.
+/// The most severe; the first of equals. One that needs a long history is the last resort.
 fn representative<'a>(failed: &[Failed<'a>]) -> Failed<'a> {
+    let rank = |(_, residual): &Failed| (residual.request <= 2, residual.severity());
     let worse = |a: Failed<'a>, b: &Failed<'a>| {
-        if b.1.severity() > a.1.severity() {
-            *b
-        } else {
-            a
-        }
+        if rank(b) > rank(&a) { *b } else { a }
     };
     failed.iter().fold(failed[0], worse)
 }

@@ -4,6 +4,7 @@ use crate::measure::checks::{Family, Side, accuracy};
 use crate::measure::probe::Stage;
 use crate::measure::terms::feller_ratio;
 use crate::measure::trial::Trial;
+use crate::plain;
 
 pub(crate) const FELLER_RATIO: &str = "the Feller ratio";
 /// A likelihood ratio that chance all but never reaches, over every threshold of every input.
@@ -20,6 +21,8 @@ pub(crate) enum Region {
     Only(Side),
     /// The fault vanishes where this input is zero.
     Nonzero(String),
+    /// It shows only where this input has this very value.
+    At(String, f64),
     Beyond {
         input: String,
         threshold: f64,
@@ -80,6 +83,9 @@ fn best_split(trials: &[&Trial], name: &str, family: Family) -> Option<(f64, Reg
         points.len() as f64,
         points.iter().filter(|point| point.1).count() as f64,
     );
+    if let Some(value) = only_value(&points) {
+        return Some((f64::INFINITY, Region::At(name.to_owned(), value)));
+    }
     let mut failed_below = 0.0;
     let splits = points.windows(2).zip(1..).filter_map(|(pair, below)| {
         failed_below += f64::from(pair[0].1);
@@ -97,6 +103,11 @@ fn best_split(trials: &[&Trial], name: &str, family: Family) -> Option<(f64, Reg
         .filter(|point| (point.0 > threshold) == is_above)
         .count();
     let region = if 3 * beyond <= 2 * points.len() {
+        let (lowest, highest) = (points[0].0, points[points.len() - 1].0);
+        let mut shorter = (2..=7).map(|digits| plain::rounded(threshold, digits));
+        let threshold = shorter
+            .find(|&short| lowest < short && short < highest)
+            .unwrap_or(threshold);
         Region::Beyond {
             input,
             threshold,
@@ -109,6 +120,20 @@ fn best_split(trials: &[&Trial], name: &str, family: Family) -> Option<(f64, Reg
         return None;
     };
     (strength > SIGNIFICANT && shares[1] < shares[0] / 3.0).then_some((strength, region))
+}
+
+/// The one value at which all the failures lie, if they are too many for chance.
+fn only_value(points: &[(f64, bool)]) -> Option<f64> {
+    let failed: Vec<f64> = points
+        .iter()
+        .filter(|point| point.1)
+        .map(|point| point.0)
+        .collect();
+    let value = *failed.first()?;
+    let there = points.iter().filter(|point| point.0 == value).count();
+    let chance = (there as f64 / points.len() as f64).powi(failed.len() as i32);
+    let is_usual = 2 * failed.len() > there;
+    (failed.iter().all(|&other| other == value) && is_usual && chance < 1e-6).then_some(value)
 }
 
 /// The greatest log-likelihood of `failed` among `count` equal chances.

@@ -18,6 +18,23 @@ pub(super) struct Fit {
     pub leftover: Leftover,
 }
 
+impl Fit {
+    /// One input of a pair may only say where the fault lives, and be read rightly.
+    pub(super) fn without_bystander(&self, sample: &Sample) -> Self {
+        let mut alone = self.values.iter().filter_map(|value| {
+            let values = vec![value.clone()];
+            Some(Self {
+                leftover: sample.leftover(&values)?,
+                values,
+            })
+        });
+        let limit = 2.0 * self.leftover.ratio + 0.02;
+        alone
+            .find(|fit| fit.leftover.ratio <= limit)
+            .unwrap_or_else(|| self.clone())
+    }
+}
+
 /// The best fit for each input alone, the closest first.
 pub(super) fn singles(sample: &Sample) -> Vec<Fit> {
     // A misread parameter moves both sides alike, so one side alone can only tell of the market.

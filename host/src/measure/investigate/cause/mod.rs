@@ -13,8 +13,8 @@ use ridge_repository::Case;
 use serde::{Deserialize, Serialize};
 
 use crate::measure::checks::Side;
+use crate::measure::domain::Space;
 use crate::measure::lab::Lab;
-
 use crate::plain;
 use fit::Fit;
 use pattern::Pattern;
@@ -105,10 +105,31 @@ fn explain(lab: &Lab, sample: &Sample, seed: u64) -> Option<Misread> {
     let pair = steadiest(&pairs).filter(|pair| 20.0 * pair.leftover.ratio < left_by_one);
     let fit = match (pair.or(single), &varying[..]) {
         (Some(fit), _) | (None, &[fit]) => fit,
+        (None, _) if !sample.has_time_value() => return None,
         (None, tied) => return drift(lab, sample, tied),
     };
+    let fit = &fit.without_bystander(sample);
     let patterns = recognise::patterns(lab, seed, sample, fit);
-    Some(Misread::new(&sample.case, fit.values.clone(), patterns))
+    let misread = Misread::new(&sample.case, fit.values.clone(), patterns);
+    (sample.has_time_value() || holds_elsewhere(lab, &misread, seed)).then_some(misread)
+}
+
+/// Almost any input, taken far enough, leaves no time value. Then only a pattern that also holds
+/// at an ordinary case shows which one it is.
+fn holds_elsewhere(lab: &Lab, misread: &Misread, seed: u64) -> bool {
+    let Misread::Inputs {
+        causes,
+        patterns: Some(patterns),
+    } = misread
+    else {
+        return false;
+    };
+    let case = Space::new(lab.contract, seed).ordinary();
+    let predicted: Values = (causes.iter().zip(patterns))
+        .map(|(cause, pattern)| (cause.input.clone(), pattern.apply(&case, &cause.input)))
+        .collect();
+    let leftover = Sample::new(lab, &case, None).and_then(|sample| sample.leftover(&predicted));
+    leftover.is_some_and(|leftover| leftover.agrees())
 }
 
 /// The steady fit, if there is one that leads all others clearly.
@@ -177,6 +198,17 @@ pub(super) fn by_pattern_alone(
 }
 
 impl Reading {
+    /// Whether the same inputs explain the error at `case`, even if by other values.
+    pub(super) fn explains(&self, lab: &Lab, case: &Case) -> bool {
+        let mut loose = self.clone();
+        if let Misread::Inputs { patterns, .. } = &mut loose.misread {
+            *patterns = None;
+        }
+        [self, &loose]
+            .iter()
+            .any(|reading| reading.restated_at(lab, case).is_some())
+    }
+
     /// The same reading with the values of `case`, provided that it explains the error there too.
     pub(super) fn restated_at(&self, lab: &Lab, case: &Case) -> Option<Self> {
         let sample = Sample::new(lab, case, self.side).filter(Sample::is_wrong)?;

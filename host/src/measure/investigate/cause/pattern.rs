@@ -80,7 +80,10 @@ impl Pattern {
         tidy: impl Fn(f64, fn(f64) -> Self) -> Self,
     ) -> Vec<Self> {
         let asked = case.input(input).unwrap_or(f64::NAN);
+        // Only a maturity comes in weeks or days.
+        let suits = |&step: &usize| input == "maturity" || !STEPS[step].1.starts_with("whole");
         let roundings = (0..STEPS.len())
+            .filter(suits)
             .flat_map(|step| (0..ROUNDINGS.len()).map(move |mode| Self::Rounded(step, mode)));
         let mut patterns = Self::exact(case, input);
         patterns.push(tidy(behaves_as, Self::Constant));

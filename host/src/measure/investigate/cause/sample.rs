@@ -86,6 +86,15 @@ impl<'a> Sample<'a> {
         self.errors.amax() > 1.0
     }
 
+    pub(super) fn has_time_value(&self) -> bool {
+        let (calls, puts) = self.prices.as_slice().split_at(self.case.strikes.len());
+        let floor = self.lab.contract.tolerances.price * self.case.market.spot;
+        calls
+            .iter()
+            .zip(puts)
+            .any(|(call, put)| call.min(*put) > floor)
+    }
+
     pub(super) fn asked(&self, input: &str) -> f64 {
         self.case.input(input).unwrap_or(f64::NAN)
     }
