@@ -1,9 +1,9 @@
 //! Models that have no native reference.
 
-use ridge_host::{Blueprint, Case, Category, Limits, Options, Sandbox, Verdict, validate};
+use ridge_host::{Answer, Blueprint, Case, Category, Limits, Options, Sandbox, Verdict, validate};
 
-use crate::corpus::methods::{exact, get};
-use crate::support::{blueprint, finding, fixture, json, judge_by, root};
+use crate::corpus::methods::{black_scholes, by_strike, discount, exact, forward, get, normal_cdf};
+use crate::support::{Desk, blueprint, finding, fixture, json, judge_by, root};
 
 const RENAMED_HESTON: &str = "extends = 'heston'\n[contract]\nmodel = 'my-heston'\n";
 
@@ -124,4 +124,159 @@ fn a_reference_too_coarse_to_judge_convicts_only_a_pricer_that_is_far_off() {
         Ok(crate::corpus::methods::heston(case, 20.0))
     });
     assert_eq!(wrong.verdict, Verdict::Fail);
+}
+
+fn bachelier(case: &Case) -> Result<Answer, String> {
+    let deviation = get(case, "sigma") * case.maturity.sqrt();
+    Ok(by_strike(case, |strike| {
+        let d = (forward(case) - strike) / deviation;
+        let density = (-d * d / 2.0).exp() / std::f64::consts::TAU.sqrt();
+        discount(case) * deviation * (d * normal_cdf(d) + density)
+    }))
+}
+
+#[test]
+fn an_asset_that_can_go_negative_has_no_upper_bounds() {
+    const BACHELIER: &str = "[contract]
+        model = 'bachelier'
+        scale_invariant = false
+        defaults = { sigma = 20 }
+        ranges = { sigma = [5, 40], spot = [50, 200] }\n";
+    let undeclared = judge_by(&blueprint(BACHELIER), bachelier);
+    assert!(
+        finding(&undeclared, "density")
+            .suggestion
+            .contains("can_go_negative")
+    );
+    let declared = blueprint(&format!("{BACHELIER}can_go_negative = true"));
+    assert!(blueprint(&declared.to_toml()).contract.can_go_negative);
+    let report = judge_by(&declared, bachelier);
+    assert_eq!(report.verdict, Verdict::Inconclusive, "{report}");
+}
+
+#[test]
+fn a_rate_may_act_on_the_volatility_if_the_blueprint_says_so() {
+    const MODEL: &str = "extends = 'black-scholes'
+        [contract]
+        model = 'rate-driven'
+        limits.always = { at = {}, model = 'black-scholes', inputs = { sigma = 'sigma + rate' } }\n";
+    let price = |case: &Case| {
+        let mut plain = case.clone();
+        plain.set_input("sigma", get(case, "sigma") + case.market.rate);
+        Ok(black_scholes(&plain, normal_cdf))
+    };
+    finding(&judge_by(&blueprint(MODEL), price), "carry-invariance");
+    let report = judge_by(
+        &blueprint(&format!("{MODEL}carry_invariant = false")),
+        price,
+    );
+    assert_eq!(report.verdict, Verdict::Pass, "{report}");
+    assert!(!report.to_string().contains("no reference covers"));
+}
+
+#[test]
+fn requests_keep_to_narrow_ranges_to_the_last_bit() {
+    let narrow = blueprint(
+        "extends = 'black-scholes'
+         [contract]
+         benchmarks = []
+         constraints = ['sigma^2 * maturity <= 0.3']
+         ranges = { rate = [0.03, 0.03], dividend_yield = [0.01, 0.01], spot = [70, 70] }",
+    );
+    let report = judge_by(&narrow, |case| {
+        let is_inside = |(name, value): (&str, f64)| {
+            let range = narrow.contract.ranges[name];
+            (range.low..=range.high).contains(&value)
+        };
+        assert!(
+            case.calls.is_some() || case.inputs().all(is_inside),
+            "{case:?}"
+        );
+        exact(case)
+    });
+    assert_eq!(report.verdict, Verdict::Pass, "{report}");
+}
+
+#[test]
+fn long_maturities_leave_the_reference_sharp_enough() {
+    let long = blueprint("extends = 'heston'\n[contract.ranges]\nmaturity = [0.001, 30]");
+    let report = judge_by(&long, exact);
+    assert_eq!(report.verdict, Verdict::Pass, "{report}");
+}
+
+#[test]
+fn a_contract_that_is_all_abnormal_says_what_it_left_out() {
+    let lax = blueprint("extends = 'black-scholes'\n[contract.abnormal]\nwhen = ['sigma > 0']");
+    assert!(
+        judge_by(&lax, exact)
+            .to_string()
+            .contains("declares them abnormal")
+    );
+}
+
+#[test]
+fn a_table_of_calls_is_a_benchmark_and_every_command_says_how_far_it_reaches() {
+    let desk = Desk::new();
+    desk.copy("double-heston", "right.wasm");
+    let example = root().join("examples/double-heston/blueprint.toml");
+    let case = Blueprint::load(&example)
+        .unwrap()
+        .contract
+        .benchmarks
+        .remove(0);
+    let (names, values): (Vec<_>, Vec<_>) = case
+        .inputs()
+        .map(|(name, value)| (name, value.to_string()))
+        .unzip();
+    let table = |call: f64| {
+        let (names, values, strike) = (
+            names.join(","),
+            values.join(","),
+            case.strikes[case.strikes.len() / 2],
+        );
+        format!(
+            "model,{names},strike,call,abs_error\ndouble-heston,{values},{strike},{call},1e-6\n"
+        )
+    };
+    let call = case.calls.as_ref().unwrap()[case.strikes.len() / 2];
+    desk.write(
+        "own.toml",
+        format!(
+            "extends = '{}'\n[contract]\nbenchmarks = ['calls.csv']",
+            example.display()
+        ),
+    );
+    desk.write("calls.csv", table(call + 0.1));
+    desk.run("validate right.wasm --blueprint own.toml")
+        .expect(1, "benchmark-mismatch");
+    desk.write("calls.csv", table(call));
+    for words in [
+        "blueprint check own.toml",
+        "compare right.wasm right.wasm --blueprint own.toml",
+        "run r --blueprint own.toml --add right.wasm",
+    ] {
+        desk.run(words).expect(0, "No reference covers this model");
+    }
+    assert!(desk.read("r/summary.html").contains("No reference covers"));
+    assert!(desk.json("r/iterations/001/report.json")["evidence"]["level"].is_null());
+}
+
+#[test]
+fn a_tiny_parameter_is_told_from_a_huge_one() {
+    let ticks = blueprint(
+        "[contract]
+         model = 'ticks'
+         defaults = { step = 1e-12, ticks = 4e10 }
+         ranges = { step = [2e-13, 4e-12], ticks = [1e10, 1e11] }
+         limits.always = { at = {}, model = 'black-scholes', inputs = { sigma = 'sqrt(step * ticks)' } }",
+    );
+    let report = judge_by(&ticks, |case| {
+        let mut plain = case.clone();
+        plain.set_input(
+            "sigma",
+            (get(case, "step").max(3e-13) * get(case, "ticks")).sqrt(),
+        );
+        Ok(black_scholes(&plain, normal_cdf))
+    });
+    assert_eq!(report.findings[0].cause[0].input, "step", "{report}");
 }

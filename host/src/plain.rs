@@ -39,7 +39,9 @@ pub(crate) fn number(value: f64) -> String {
 
 /// An error or a ratio, to two digits.
 pub(crate) fn size(value: f64) -> String {
-    exact(rounded(value, 2))
+    // A miss of "1 times the tolerance" would read as none.
+    let hides_a_miss = value > 1.0 && rounded(value, 2) == 1.0;
+    exact(rounded(value, if hides_a_miss { 4 } else { 2 }))
 }
 
 /// "a", "a and b", or "a, b and c".

@@ -40,10 +40,12 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
         Action::Print { blueprint } => plain::toml(&Blueprint::load(blueprint)?.to_toml()),
         Action::Check { blueprint } => {
             let blueprint = Blueprint::load(blueprint)?;
+            let caveat = crate::report::caveat(&blueprint.contract);
             format!(
-                "ok: model {}; {}",
+                "ok: model {}; {}{}",
                 plain::line(&blueprint.contract.model, 100),
-                outline(&blueprint)
+                outline(&blueprint),
+                caveat.map_or(String::new(), |caveat| format!("{caveat}\n"))
             )
         }
     })?;

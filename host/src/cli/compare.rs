@@ -124,6 +124,7 @@ fn compare(arguments: &Arguments) -> anyhow::Result<(Comparison, Status)> {
         schema: 1,
         blueprint: plain::line(&blueprint.name, 100),
         seed: options.seed,
+        caveat: crate::report::caveat(&blueprint.contract),
         plugins: plugins.collect(),
     };
     Ok((comparison, status))

@@ -269,6 +269,7 @@ fn conclude(arguments: &Arguments, run: &Run, ending: Option<String>) -> anyhow:
             in_run("best.wasm")
         );
     }
+    text.extend(summary.caveat.map(|caveat| format!("{caveat}\n")));
     if last.is_some() && arguments.reviewer.is_none() {
         text += "With no --reviewer, the inspections of the blueprint (I.1) and the code (I.2) were not done.\n";
     }

@@ -1,10 +1,11 @@
 //! The rules that give a fault its category, its reasons and its remedy.
 
+use ridge_reference_pricers::Model;
 use ridge_repository::Contract;
 
 use super::{Category, observe};
 use crate::Cause;
-use crate::measure::checks::{Family, invariance, simulation};
+use crate::measure::checks::{Family, bounds, density, invariance, simulation};
 use crate::measure::investigate::cause::pattern::Pattern;
 use crate::measure::investigate::cause::{Misread, Reading};
 use crate::measure::investigate::controls::Controls;
@@ -67,6 +68,12 @@ pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
             is_plain,
         } => reasons.numerical(convergence, controls, *is_plain),
         Explanation::Simulation(outcome) => reasons.simulation(contract, outcome),
+    }
+    let assumes_a_positive_asset = [bounds::CHECK.code, density::CHECK.code].contains(&check.code)
+        && !contract.can_go_negative
+        && Model::parameter_names(&contract.model).is_none();
+    if assumes_a_positive_asset {
+        reasons.suggestion += " If this model's asset can end below zero, set `can_go_negative = true` in its blueprint.";
     }
     reasons
 }

@@ -14,7 +14,7 @@ use super::probe::Stage;
 use super::slice::Slice;
 use super::survey::{Ending, Survey};
 use super::trial::{Residual, Standing, Trial};
-use super::truth::Source;
+use super::truth::{Source, has_reference};
 use crate::plain;
 
 /// A request lists its residuals from this many tolerances up.
@@ -25,6 +25,10 @@ const LEVELS: [(char, f64); 4] = [('D', 1e-5), ('C', 1e-4), ('B', 1e-3), ('A', 1
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Evidence {
     pub ending: Ending,
+    #[serde(skip)]
+    pub has_reference: bool,
+    #[serde(skip)]
+    pub is_mostly_abnormal: bool,
     pub request_count: usize,
     pub fuel: u64,
     pub level: Option<Level>,
@@ -110,9 +114,15 @@ impl Evidence {
         let normal = surfaces
             .iter()
             .flatten()
-            .filter(|slice| !lab.contract.is_abnormal(&slice.case));
+            // A level earned at a limit alone would say nothing of the model.
+            .filter(|slice| has_reference(lab.contract) && !lab.contract.is_abnormal(&slice.case));
+        let abnormal = trials
+            .iter()
+            .filter(|trial| lab.contract.is_abnormal(&trial.probe.case));
         Self {
             ending: survey.ending,
+            has_reference: has_reference(lab.contract),
+            is_mostly_abnormal: 2 * abnormal.count() > trials.len(),
             request_count: survey.request_count(),
             fuel: survey.fuel,
             level: normal
@@ -121,6 +131,7 @@ impl Evidence {
                 .map(Level::new),
             arbitrage_distance: distances
                 .reduce_with(f64::max)
+                .filter(|_| !lab.contract.can_go_negative)
                 .map(|distance| plain::rounded(distance, 3)),
             noise: survey
                 .noise

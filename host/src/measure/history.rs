@@ -2,7 +2,7 @@
 
 use ridge_repository::{Case, Contract};
 
-use super::terms::{Terms, moved};
+use super::terms::{Terms, moved, snapped};
 
 /// More than a table of 64 entries holds.
 const LONG: u32 = 70;
@@ -43,7 +43,8 @@ impl History {
             Self::SameForward => {
                 nudge(contract, &mut other, "dividend_yield", 1.0);
                 let carry = case.market.rate - case.market.dividend_yield;
-                other.market.rate = other.market.dividend_yield + carry;
+                other.market.rate =
+                    snapped(contract.ranges["rate"], other.market.dividend_yield + carry);
             }
             Self::SameMoneyness => {
                 // A power of two leaves every ratio the same to the last bit.

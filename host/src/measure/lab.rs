@@ -124,6 +124,7 @@ impl<'a> Lab<'a> {
             doubt,
             tolerances,
             arbitrage_tolerance,
+            can_go_negative: self.contract.can_go_negative,
         }
     }
 

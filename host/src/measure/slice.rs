@@ -19,6 +19,8 @@ pub(crate) struct Slice {
     /// How far each strike's call or put may be from its true value.
     pub tolerances: Vec<f64>,
     pub arbitrage_tolerance: f64,
+    /// Whether the asset can end below zero.
+    pub can_go_negative: bool,
 }
 
 impl Slice {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use implied_vol::{DefaultSpecialFn, ImpliedBlackVolatility};
 use ridge_reference_pricers::Model;
-use ridge_repository::{Case, Contract};
+use ridge_repository::{Case, Contract, Range};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Terms {
@@ -99,6 +99,15 @@ pub(crate) fn moved(contract: &Contract, case: &Case, change: impl FnOnce(&mut C
         .for_each(|strike| *strike *= factor);
     moved.strikes.dedup();
     moved
+}
+
+/// Takes back a value that rounding alone has pushed out of its range, which a pricer may refuse.
+pub(crate) fn snapped(range: Range, value: f64) -> f64 {
+    if range.contains(value) {
+        value.clamp(range.low, range.high)
+    } else {
+        value
+    }
 }
 
 /// Whether the contract covers `case`, its strikes included.

@@ -10,6 +10,8 @@ use crate::{Pricer, plain};
 
 /// The reference is asked for this share of the price tolerance.
 const ACCURACY_SHARE: f64 = 0.1;
+/// With strikes far above the spot, its bound may come to this share.
+const LARGEST_SHARE: f64 = 0.4;
 /// A reference this coarse can still convict a pricer that is far off.
 const COARSEST_ACCURACY: f64 = 1e-4;
 
@@ -72,6 +74,16 @@ impl Truth {
             call.max(put) > self.bounds[index] + other.bounds[index] + slack
         })
     }
+}
+
+/// Whether some source covers the whole contract. A limit at no values is a change of variables.
+pub(crate) fn has_reference(contract: &Contract) -> bool {
+    Model::parameter_names(&contract.model).is_some()
+        || contract.reference.is_some()
+        || contract
+            .limits
+            .values()
+            .any(|limit| limit.at.iter().next().is_none())
 }
 
 /// The sources for one case, the best first, and why they may not suffice to judge it.
@@ -159,7 +171,10 @@ impl Oracle<'_> {
     fn native(&self, source: Source, case: &Case) -> Result<Truth, String> {
         let explain = |error: Error| format!("{} gave no price: {error}", source.name());
         let model = Model::new(&case.model, case.parameters.iter()).map_err(explain)?;
-        let (mut accuracy, mut easing) = (ACCURACY_SHARE * self.contract.tolerances.price, 2.0);
+        // The tolerance is a share of the spot, and the reference's accuracy one of the largest strike.
+        let largest = case.strikes.iter().copied().fold(0.0, f64::max);
+        let share = ACCURACY_SHARE.min(LARGEST_SHARE * case.market.spot / largest);
+        let (mut accuracy, mut easing) = (share * self.contract.tolerances.price, 2.0);
         loop {
             match model.price_within(&case.market.into(), case.maturity, &case.strikes, accuracy) {
                 Ok(prices) => {

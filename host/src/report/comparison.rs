@@ -11,6 +11,8 @@ pub(crate) struct Comparison {
     pub schema: u32,
     pub blueprint: String,
     pub seed: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caveat: Option<&'static str>,
     pub plugins: Vec<Compared>,
 }
 
@@ -115,12 +117,19 @@ impl Comparison {
                 .collect();
             text.extend([cells.trim_end(), "\n"]);
         }
+        text.extend(self.caveat.map(|caveat| format!("\n{caveat}\n")));
         text += "\nFuel and time are for the default inputs with 101 strikes. Their largest error over the spot, by refinement:\n";
         for plugin in &self.plugins {
             let points: Vec<String> = plugin
                 .frontier
                 .iter()
-                .map(|point| format!("{} for {} fuel", cell(point.error), size(point.fuel as f64)))
+                .map(|point| {
+                    format!(
+                        "{} for {} fuel",
+                        point.error.map_or("unknown".to_owned(), size),
+                        size(point.fuel as f64)
+                    )
+                })
                 .collect();
             text += &format!(
                 "- {}: {}\n",

@@ -21,6 +21,7 @@ use crate::measure::Evidence;
 use crate::measure::figures::Figures;
 use crate::{Category, Description, Finding, Options, Profile, plain};
 use scope::Scope;
+pub(crate) use scope::caveat;
 
 const SCHEMA: u32 = 1;
 

@@ -1,11 +1,12 @@
 //! What a verdict rests on, and what it does not prove.
 
+use ridge_repository::Contract;
 use serde::Serialize;
 
 use crate::measure::Evidence;
 use crate::measure::probe::Stage;
 use crate::measure::survey::Ending;
-use crate::measure::truth::Source;
+use crate::measure::truth::{Source, has_reference};
 use crate::{Profile, plain};
 
 #[derive(Clone, Debug, Serialize)]
@@ -28,8 +29,6 @@ impl Scope {
             Ending::OverBudget | Ending::OverTime => "; stopped at the budget",
         };
         let sources = evidence.sources();
-        let has_reference = sources.contains_key(&Source::NativeReference)
-            || sources.contains_key(&Source::TrustedPlugin);
         let judges: Vec<String> = sources
             .iter()
             .map(|(&source, &count)| judge(source, count))
@@ -41,7 +40,10 @@ impl Scope {
             Profile::Paper => {
                 "accuracy away from the money, other markets, parameters in combination, "
             }
-            Profile::Full if has_reference => "",
+            Profile::Full if evidence.has_reference && evidence.is_mostly_abnormal => {
+                "accuracy to the stated tolerance in most cases, since the blueprint declares them abnormal; "
+            }
+            Profile::Full if evidence.has_reference => "",
             Profile::Full => {
                 "the level of prices anywhere else, since no reference covers this model (there they were \
                  checked only for arbitrage, invariances and agreement under refinement); "
@@ -65,6 +67,13 @@ impl Scope {
             ),
         }
     }
+}
+
+/// What any page that shows a pass under `contract` must add.
+pub(crate) fn caveat(contract: &Contract) -> Option<&'static str> {
+    (!has_reference(contract)).then_some(
+        "No reference covers this model, so prices are verified only where its benchmarks, limits and proxy reach.",
+    )
 }
 
 fn judge(source: Source, count: usize) -> String {

@@ -19,6 +19,8 @@ pub(crate) struct Summary<'a> {
     pub stop: &'static str,
     pub best_iteration: Option<usize>,
     pub tokens: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caveat: Option<&'static str>,
     pub iterations: &'a [Iteration],
 }
 
@@ -46,6 +48,7 @@ impl Run<'_> {
                 .iter()
                 .map(|iteration| iteration.tokens.total())
                 .fold(0, u64::saturating_add),
+            caveat: crate::report::caveat(&self.directory.blueprint.contract),
             iterations: &self.history,
         }
     }
@@ -151,6 +154,7 @@ impl Summary<'_> {
         text.extend(self.best_iteration.map(|number| {
             format!("The best pricer is that of iteration {number}, kept as `best.wasm`.\n")
         }));
+        text.extend(self.caveat.map(|caveat| format!("{caveat}\n")));
         if let Some(last) = self.iterations.last() {
             let [blueprint, code] = last
                 .inspections

@@ -136,6 +136,10 @@ pub struct Contract {
     pub discount: Option<Formula>,
     /// Whether prices scale with spot and strikes. Those of a local volatility model do not.
     pub scale_invariant: bool,
+    /// Whether rate and yield act only through the forward and the discount.
+    pub carry_invariant: bool,
+    /// Whether the asset can end below zero, as under Bachelier's model. Prices then have no upper bound.
+    pub can_go_negative: bool,
     /// What the affine proxy needs.
     pub proxy: Option<Proxy>,
     /// The reference for a model that has no native one.

@@ -46,6 +46,8 @@ struct ContractTable {
     integrated_variance: Option<Formula>,
     discount: Option<Formula>,
     scale_invariant: Option<bool>,
+    carry_invariant: Option<bool>,
+    can_go_negative: Option<bool>,
     proxy: Option<Proxy>,
     reference: Option<ReferenceTable>,
     search_requests: Option<usize>,
@@ -155,6 +157,8 @@ fn common() -> Result<Blueprint, Error> {
             .expect("common.toml states the integrated variance"),
         discount: None,
         scale_invariant: true,
+        carry_invariant: true,
+        can_go_negative: false,
         proxy: None,
         reference: None,
         search_requests: 0,
@@ -208,8 +212,14 @@ fn apply(
             "an input is given twice, in different letter case",
         ));
     }
-    contract.defaults.strikes = vec![contract.defaults.market.spot];
     replace(&mut contract.moneyness, table.ranges.remove("moneyness"));
+    // A range of one value leaves no choice of default.
+    for (name, range) in &table.ranges {
+        if range.low == range.high && !defaults.contains(name) {
+            contract.defaults.set_input(name, range.low);
+        }
+    }
+    contract.defaults.strikes = vec![contract.defaults.market.spot];
     contract.ranges.append(&mut table.ranges);
     replace(&mut contract.constraints, table.constraints);
     let tolerances = &mut contract.tolerances;
@@ -222,6 +232,8 @@ fn apply(
     replace(&mut contract.integrated_variance, table.integrated_variance);
     replace(&mut contract.discount, table.discount.map(Some));
     replace(&mut contract.scale_invariant, table.scale_invariant);
+    replace(&mut contract.carry_invariant, table.carry_invariant);
+    replace(&mut contract.can_go_negative, table.can_go_negative);
     replace(&mut contract.proxy, table.proxy.map(Some));
     replace(&mut contract.search_requests, table.search_requests);
     for file in &table.benchmarks {

@@ -230,12 +230,11 @@ pub(super) fn benchmark_prices(case: &Case) -> Verified {
     if let Some(defect) = case.defect() {
         return Err(defect);
     }
-    for (name, prices) in [("calls", &case.calls), ("puts", &case.puts)] {
-        require(
-            prices.as_ref().map(Vec::len) == Some(case.strikes.len()),
-            format!("a benchmark needs `{name}`, one per strike"),
-        )?;
-    }
+    let mut sides = [&case.calls, &case.puts].into_iter().flatten().peekable();
+    require(
+        sides.peek().is_some() && sides.all(|prices| prices.len() == case.strikes.len()),
+        "a benchmark needs `calls`, `puts` or both, one per strike",
+    )?;
     require(
         case.abs_error
             .is_some_and(|bound| bound >= 0.0 && bound.is_finite()),

@@ -90,6 +90,14 @@ impl Contract {
             ("integrated_variance", json!(self.integrated_variance)),
             ("discount", json!(self.discount)),
             ("scale_invariant", json!(self.scale_invariant)),
+            (
+                "carry_invariant",
+                json!((!self.carry_invariant).then_some(false)),
+            ),
+            (
+                "can_go_negative",
+                json!(self.can_go_negative.then_some(true)),
+            ),
             ("proxy", json!(self.proxy)),
             ("search_requests", json!(self.search_requests)),
         ];

@@ -16,12 +16,18 @@ pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
     let strikes = slice.case.strikes.iter().enumerate();
     worst(strikes.flat_map(|(index, strike)| {
         let intrinsic = slice.forward_value(index);
-        [
+        let bounds = [
             (Side::Call, Wanted::AtLeast(intrinsic.max(0.0))),
             (Side::Put, Wanted::AtLeast((-intrinsic).max(0.0))),
             (Side::Call, Wanted::AtMost(slice.terms.asset_value())),
             (Side::Put, Wanted::AtMost(slice.terms.discount * strike)),
-        ]
-        .map(|(side, wanted)| slice.arbitrage_gap(side, index, wanted))
+        ];
+        let holds = |(_, wanted): &(Side, Wanted)| {
+            !(slice.can_go_negative && matches!(wanted, Wanted::AtMost(_)))
+        };
+        bounds
+            .into_iter()
+            .filter(holds)
+            .map(move |(side, wanted)| slice.arbitrage_gap(side, index, wanted))
     }))
 }

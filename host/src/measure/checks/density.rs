@@ -20,6 +20,9 @@ pub(crate) static CHECK: Check = Check {
 
 /// In price units, negative mass is the height of a call above the calls' convex hull.
 pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
+    if slice.can_go_negative {
+        return None;
+    }
     let strikes = &slice.case.strikes;
     let at_zero_strike = (0.0, slice.terms.asset_value());
     let calls = strikes

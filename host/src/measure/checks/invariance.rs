@@ -31,7 +31,7 @@ pub(crate) static CARRY: Check = check(
     Family::Invariance,
     "Rate and yield must act only through the forward and the discount.",
     "Compute the forward and the discount once, with the yield in the forward, and use nothing else \
-     of the market.",
+     of the market. For a model in which they act otherwise, set `carry_invariant = false` in its blueprint.",
 );
 
 pub(crate) static ORDER: Check = check(

@@ -6,7 +6,7 @@ use ridge_repository::{Case, Contract, Parameters};
 use super::{Space, design, strikes};
 use crate::measure::probe::{Probe, Stage};
 use crate::measure::proxy;
-use crate::measure::terms::in_contract;
+use crate::measure::terms::{Terms, in_contract};
 
 /// The benchmark strikes that the contract covers, and those that it does not.
 pub(crate) fn benchmarks(contract: &Contract) -> (Vec<Probe>, Vec<Probe>) {
@@ -20,6 +20,7 @@ pub(crate) fn benchmarks(contract: &Contract) -> (Vec<Probe>, Vec<Probe>) {
             .iter()
             .filter_map(|(name, _)| Some((name, case.input(name)?)));
         case.parameters = in_order.collect();
+        complete_by_parity(contract, &mut case);
         let (covered, rest): (Vec<usize>, Vec<usize>) = (0..case.strikes.len())
             .partition(|&index| in_contract(contract, &case.with_strikes_at(&[index])));
         if !covered.is_empty() {
@@ -36,6 +37,22 @@ pub(crate) fn benchmarks(contract: &Contract) -> (Vec<Probe>, Vec<Probe>) {
         }
     }
     (inside, outside)
+}
+
+/// A table of prices often has the calls alone.
+fn complete_by_parity(contract: &Contract, case: &mut Case) {
+    let terms = Terms::new(contract, case);
+    let shifted = |prices: &Option<Vec<f64>>, sign: f64| {
+        let prices = prices.as_ref()?.iter().zip(&case.strikes);
+        Some(
+            prices
+                .map(|(price, strike)| price + sign * terms.discount * (terms.forward - strike))
+                .collect(),
+        )
+    };
+    let (calls, puts) = (shifted(&case.puts, 1.0), shifted(&case.calls, -1.0));
+    case.calls = case.calls.take().or(calls);
+    case.puts = case.puts.take().or(puts);
 }
 
 /// Each limit from the defaults at three maturities, and from `drawn` random cases.

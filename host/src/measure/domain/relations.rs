@@ -47,7 +47,10 @@ pub(crate) fn invariances(space: &mut Space) -> Vec<Probe> {
             );
         }
         // A rate that is random, or a volatility that depends on the spot, acts in other ways too.
-        if contract.scale_invariant && (has_flat_rate || contract.discount.is_none()) {
+        if contract.scale_invariant
+            && contract.carry_invariant
+            && (has_flat_rate || contract.discount.is_none())
+        {
             let rate = if is_high { rates.high } else { rates.low };
             add(
                 &case,

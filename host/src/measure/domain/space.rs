@@ -7,6 +7,7 @@ use ridge_repository::{Case, Contract, Parameters, Range};
 
 use super::strikes;
 use crate::measure::probe::{Probe, Stage};
+use crate::measure::terms::snapped;
 
 /// A named generator, so that a seed means the same in every release.
 pub(crate) type Random = Xoshiro256PlusPlus;
@@ -152,7 +153,8 @@ impl<'a> Space<'a> {
             let mut pulled = case.clone();
             for axis in axes {
                 let value = case.input(&axis.name).unwrap_or(axis.default);
-                pulled.set_input(&axis.name, value * (1.0 - share) + axis.default * share);
+                let mixed = value * (1.0 - share) + axis.default * share;
+                pulled.set_input(&axis.name, snapped(axis.range, mixed));
             }
             pulled
         };

@@ -4,7 +4,7 @@ use ridge_repository::{Case, Parameters};
 
 use super::{Space, strikes};
 use crate::measure::probe::{Probe, Stage};
-use crate::measure::terms::Terms;
+use crate::measure::terms::{Terms, snapped};
 
 /// Days, weeks and months, under the usual day counts.
 const TENORS: [f64; 16] = [
@@ -85,7 +85,7 @@ fn with(space: &mut Space, input: &str, rule: impl Fn(&Case) -> Option<f64>) -> 
             _ => space.anywhere(&Parameters::default()),
         };
         let value = case.input(input).and(rule(&case))?;
-        case.set_input(input, value);
+        case.set_input(input, snapped(space.contract.ranges[input], value));
         if space.contract.covers(&case) && !space.contract.is_abnormal(&case) {
             return Some(case);
         }

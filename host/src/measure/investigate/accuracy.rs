@@ -154,7 +154,9 @@ fn misreading(
         ) {
             return None;
         }
-        let found = cause::find(lab, &start.trial.probe.case, seed)?;
+        // At an end of the ranges, one of two equal explanations can drop out by accident.
+        let is_last_resort = !generic.is_empty() && !is_generic(&&(&start.trial, &start.residual));
+        let found = cause::find(lab, &start.trial.probe.case, seed, is_last_resort)?;
         let restate = |case: &_| -> Option<Reading> { found.restated_at(lab, case) };
         let witness = shrink(lab, start, |case| restate(case).is_some());
         let reading = restate(&witness.request().case)?;

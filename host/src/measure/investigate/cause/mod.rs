@@ -59,19 +59,20 @@ pub(crate) enum Misread {
     },
 }
 
-pub(super) fn find(lab: &Lab, case: &Case, seed: u64) -> Option<Reading> {
+/// With `must_be_steady`, a value that changes with the other inputs is no cause.
+pub(super) fn find(lab: &Lab, case: &Case, seed: u64, must_be_steady: bool) -> Option<Reading> {
     [None, Some(Side::Call), Some(Side::Put)]
         .into_iter()
         .find_map(|side| {
             let sample = Sample::new(lab, case, side).filter(Sample::is_wrong)?;
             Some(Reading {
-                misread: explain(lab, &sample, seed)?,
+                misread: explain(lab, &sample, seed, must_be_steady)?,
                 side,
             })
         })
 }
 
-fn explain(lab: &Lab, sample: &Sample, seed: u64) -> Option<Misread> {
+fn explain(lab: &Lab, sample: &Sample, seed: u64, must_be_steady: bool) -> Option<Misread> {
     let singles = fit::singles(sample);
     let tested = |fits: &[Fit]| -> Vec<(Fit, Steadiness)> {
         let best = fits.first().map_or(0.0, |fit| fit.leftover.ratio);
@@ -104,7 +105,8 @@ fn explain(lab: &Lab, sample: &Sample, seed: u64) -> Option<Misread> {
     };
     let pair = steadiest(&pairs).filter(|pair| 20.0 * pair.leftover.ratio < left_by_one);
     let fit = match (pair.or(single), &varying[..]) {
-        (Some(fit), _) | (None, &[fit]) => fit,
+        (Some(fit), _) => fit,
+        (None, &[fit]) if !must_be_steady => fit,
         (None, _) if !sample.has_time_value() => return None,
         (None, tied) => return drift(lab, sample, tied),
     };

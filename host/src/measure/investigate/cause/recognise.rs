@@ -16,6 +16,12 @@ const LEAST_CONFIRMATIONS: usize = 3;
 
 /// One pattern per input of `fit`, if together they predict every further answer.
 pub(super) fn patterns(lab: &Lab, seed: u64, sample: &Sample, fit: &Fit) -> Option<Vec<Pattern>> {
+    let mut ranges = fit
+        .values
+        .iter()
+        .map(|(input, _)| lab.contract.ranges[input]);
+    // One value cannot show a pattern.
+    ranges.all(|range| range.low < range.high).then_some(())?;
     let space = Space::new(lab.contract, seed);
     let mut samples: Vec<Sample> = (0..SHARES.len() + 2)
         .into_par_iter()

@@ -107,7 +107,8 @@ impl<'a> Sample<'a> {
         } else {
             0.05 * (range.high - range.low)
         };
-        value.abs().max(floor).max(1e-6)
+        // A range of zero alone has no size.
+        value.abs().max(if floor > 0.0 { floor } else { 1e-6 })
     }
 
     /// The true prices under `values` less the pricer's, in tolerances.
