@@ -181,6 +181,21 @@ pub fn all() -> Vec<Specimen> {
                 }
             },
         ),
+        Specimen {
+            expected: Expected::Cause(&["maturity"]),
+            ..alters(
+                "black-scholes",
+                "expired-a-day-early",
+                |case, index, prices| {
+                    let gain = case.market.spot - case.strikes[index];
+                    if case.maturity < 1.0 / 365.0 {
+                        [gain.max(0.0), (-gain).max(0.0)]
+                    } else {
+                        prices
+                    }
+                },
+            )
+        },
         alters("black-scholes", "sides-swapped", |_, _, [call, put]| {
             [put, call]
         }),

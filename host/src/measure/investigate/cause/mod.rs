@@ -113,11 +113,28 @@ fn explain(lab: &Lab, sample: &Sample, seed: u64, must_be_steady: bool) -> Optio
     let fit = &fit.without_bystander(sample);
     let patterns = recognise::patterns(lab, seed, sample, fit);
     let misread = Misread::new(&sample.case, fit.values.clone(), patterns);
-    (sample.has_time_value() || holds_elsewhere(lab, &misread, seed)).then_some(misread)
+    // Almost any input, taken far enough, leaves no time value, so such prices need more evidence.
+    let is_told = sample.has_time_value()
+        || holds_elsewhere(lab, &misread, seed)
+        || is_cut_to_zero(lab, sample, fit);
+    is_told.then_some(misread)
 }
 
-/// Almost any input, taken far enough, leaves no time value. Then only a pattern that also holds
-/// at an ordinary case shows which one it is.
+/// Whether one input counts as zero here, and the pricer is right once that has its default.
+fn is_cut_to_zero(lab: &Lab, sample: &Sample, fit: &Fit) -> bool {
+    let [(input, value)] = &fit.values[..] else {
+        return false;
+    };
+    let mut case = sample.case.clone();
+    case.set_input(
+        input,
+        lab.contract.default_case().input(input).unwrap_or(f64::NAN),
+    );
+    value.abs() < 0.01 * sample.asked(input).abs()
+        && Sample::new(lab, &case, None).is_some_and(|sample| !sample.is_wrong())
+}
+
+/// Whether the patterns also predict the answer at an ordinary case.
 fn holds_elsewhere(lab: &Lab, misread: &Misread, seed: u64) -> bool {
     let Misread::Inputs {
         causes,
