@@ -3,6 +3,7 @@
 pub(crate) mod codes;
 mod explain;
 mod lessons;
+mod misreading;
 mod notes;
 mod observe;
 mod of_a_run;

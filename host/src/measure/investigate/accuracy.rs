@@ -147,7 +147,7 @@ fn misreading(
         .map(|(trial, residual)| Witness::new(trial, residual));
     let mut starts: Vec<Witness> = typical.chain([worst.clone()]).collect();
     starts.dedup_by(|a, b| a.trial.probe.case == b.trial.probe.case);
-    starts.into_iter().find_map(|start| {
+    let mut readings = starts.into_iter().filter_map(|start| {
         if matches!(
             Convergence::measure(lab, &start).trend,
             Trend::Shrinks { .. }
@@ -160,8 +160,15 @@ fn misreading(
         let restate = |case: &_| -> Option<Reading> { found.restated_at(lab, case) };
         let witness = shrink(lab, start, |case| restate(case).is_some());
         let reading = restate(&witness.request().case)?;
-        Some((witness, Explanation::Misread(reading)))
-    })
+        Some((witness, reading))
+    });
+    // A value with no pattern may stand in for a second input, which another start can show.
+    let first = readings.next()?;
+    let second = (!first.1.has_patterns()).then(|| readings.next()).flatten();
+    let (witness, reading) = second
+        .filter(|(_, reading)| reading.has_patterns())
+        .unwrap_or(first);
+    Some((witness, Explanation::Misread(reading)))
 }
 
 fn is_common(trials: &[Trial]) -> bool {
