@@ -8,6 +8,13 @@ use ridge_host::{
 use crate::corpus::methods::{euler, exact, get};
 use crate::support::{blueprint, categories, finding, judge, judge_by};
 
+const ACCEPTING: &str = "extends = 'heston'
+    [contract]
+    search_requests = 20
+    abnormal.sets = {}
+    tolerances.monte_carlo = 0.04
+    ranges = { maturity = [0.05, 1], sigma_v = [0.05, 0.4] }";
+
 /// Reports a cost, so that a validation ends as early as it would for a plugin.
 struct Metered<F>(F);
 
@@ -110,14 +117,36 @@ fn a_plugins_own_claims_loosen_nothing() {
 
 #[test]
 fn a_blueprint_may_accept_monte_carlo_error() {
-    let accepting = blueprint(
-        "extends = 'heston'
-         [contract]
-         search_requests = 20
-         abnormal.sets = {}
-         tolerances.monte_carlo = 0.04
-         ranges = { maturity = [0.05, 1], sigma_v = [0.05, 0.4] }",
-    );
-    let report = judge_by(&accepting, |case| Ok(honest(case)));
+    let report = judge_by(&blueprint(ACCEPTING), |case| Ok(honest(case)));
     assert_eq!(report.verdict, Verdict::Pass, "{report}");
+}
+
+/// Stirs a count of its calls into the seed.
+struct Counting;
+
+impl Pricer for Counting {
+    fn describe(&self) -> Result<Description, Failure> {
+        NativePricer::new("heston", exact).describe()
+    }
+
+    fn price(&self, case: &Case) -> Call {
+        Call::new(Ok(honest(case)), 0)
+    }
+
+    fn price_in_turn(&self, cases: &[Case]) -> Vec<Call> {
+        let calls = cases.iter().zip(0..).map(|(case, count)| {
+            let mut stirred = case.clone();
+            stirred.seed += count;
+            self.price(&stirred)
+        });
+        calls.collect()
+    }
+}
+
+#[test]
+fn accepted_noise_does_not_excuse_two_answers_to_one_seed() {
+    let mut options = Options::default();
+    options.fail_fast = true;
+    let report = validate(&Counting, Some(&blueprint(ACCEPTING)), &options).unwrap();
+    assert_eq!(finding(&report, "repeatability").category, Category::Bug);
 }

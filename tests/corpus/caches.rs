@@ -84,6 +84,12 @@ pub fn all() -> Vec<Specimen> {
         cached("heston", "cache-by-whole-days", |case| {
             key_with(case, "maturity", |t| (t * 365.0).floor())
         }),
+        cached("heston", "cache-by-the-size-of-rho", |case| {
+            key_with(case, "rho", f64::abs)
+        }),
+        cached("heston", "cache-by-six-decimals-of-a-year", |case| {
+            key_with(case, "maturity", |t| (t * 1e6).round())
+        }),
         cached("heston", "cache-by-cents", |case| {
             key_with(case, "spot", |spot| (spot * 100.0).round())
         }),

@@ -62,3 +62,20 @@ fn a_folder_with_other_work_in_it_is_left_alone() {
     desk.run("run empty").assert_one_line_error("--blueprint");
     assert_eq!(desk.read("r/summary.md"), "mine");
 }
+
+#[test]
+fn a_run_says_that_it_keeps_its_seed() {
+    let desk = Desk::new();
+    desk.copy("returns-nan", "nan.wasm");
+    assert!(
+        !desk
+            .run("run r --add nan.wasm --seed 3")
+            .stderr
+            .contains("keeps")
+    );
+    assert!(
+        desk.run("run r --seed 4")
+            .stderr
+            .contains("keeps the seed 3")
+    );
+}

@@ -132,6 +132,19 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
             settings.options.seed,
             settings.options.depth,
         )?;
+        let (asked, usual, kept) = (
+            &settings.options,
+            crate::Options::default(),
+            &directory.manifest,
+        );
+        if ![usual.seed, kept.seed].contains(&asked.seed)
+            || ![usual.depth, kept.depth].contains(&asked.depth)
+        {
+            warn(&format!(
+                "warning: this run keeps the seed {} and the depth {} that it started with\n",
+                kept.seed, kept.depth
+            ));
+        }
         let progress = Progress::new();
         let tell = |event: Event| match event {
             Event::Doing(what) => progress.say(what),

@@ -44,7 +44,14 @@ pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
         ),
     };
     match &fault.explanation {
-        Explanation::None if check.family == Family::Validity => {}
+        Explanation::None if check.family == Family::Validity => {
+            if fault.witness.residual.partner.is_some() {
+                reasons.suggestion = format!(
+                    "Look first at the state that is kept between calls. {}",
+                    check.remedy
+                );
+            }
+        }
         Explanation::None => reasons.lines.push(check.rule.to_owned()),
         Explanation::Misread(reading) => reasons.misread(reading),
         Explanation::SidesSwapped => {

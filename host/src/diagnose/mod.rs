@@ -17,8 +17,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::measure::Measurement;
 use crate::measure::checks::{Block, Check, MAX_RATIO, validity};
-use crate::measure::investigate::{Explanation, Fault};
+use crate::measure::investigate::{Explanation, Fault, Witness};
 use crate::measure::survey::{Ending, Survey};
+use crate::measure::trial::Residual;
 use crate::{Cause, Failure, Verdict, plain};
 pub(crate) use lessons::cite;
 pub(crate) use of_a_run::{persistent, reviewed, unbuilt};
@@ -133,6 +134,34 @@ impl Finding {
         }
     }
 
+    /// With every request that it takes to replay `witness`.
+    fn shown_by(self, witness: &Witness) -> Self {
+        let Residual {
+            check,
+            request,
+            partner,
+            ..
+        } = witness.residual;
+        let labelled = |case: &Case, id: &str| {
+            let mut case = case.clone();
+            if case.calls.is_none() {
+                case.id = format!("{id}-{}", check.code);
+            }
+            case
+        };
+        Self {
+            witness: Some(labelled(&witness.request().case, "witness")),
+            related: partner.map(|index| labelled(&witness.trial.requests[index].case, "related")),
+            same_instance: request >= 2,
+            history: witness
+                .history()
+                .map(|case| labelled(case, "history"))
+                .collect(),
+            block: check.family.block(),
+            ..self
+        }
+    }
+
     fn fatal(check: &Check, category: Category, message: String) -> Self {
         Self {
             block: Block::Validity,
@@ -219,35 +248,16 @@ fn of_fault(
     if is_first_of_its_check {
         lines.extend(observe::extent(fault, survey.trials.len()));
     }
-    let labelled = |case: &Case, id: &str| {
-        let mut case = case.clone();
-        if case.calls.is_none() {
-            case.id = format!("{id}-{}", check.code);
-        }
-        case
-    };
-    let partner = witness
-        .residual
-        .partner
-        .map(|index| &witness.trial.requests[index].case);
     let others = extent
         .checks
         .iter()
         .filter(|other| other.code != check.code);
     Finding {
-        witness: Some(labelled(&witness.request().case, "witness")),
         cause: reasons.cause,
-        related: partner.map(|case| labelled(case, "related")),
-        same_instance: witness.residual.request >= 2,
-        history: witness
-            .history()
-            .map(|case| labelled(case, "history"))
-            .collect(),
         also: others.map(|other| other.code.to_owned()).collect(),
-        block: check.family.block(),
         ratio: extent.worst_ratio,
         is_consequence: matches!(fault.explanation, Explanation::Consequence),
         is_specific: reasons.is_specific,
-        ..Finding::new(check.code, reasons.category, lines, &reasons.suggestion)
+        ..Finding::new(check.code, reasons.category, lines, &reasons.suggestion).shown_by(witness)
     }
 }

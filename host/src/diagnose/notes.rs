@@ -100,18 +100,17 @@ fn tolerated(
         .iter()
         .max_by(|a, b| a.1.ratio().total_cmp(&b.1.ratio()))?;
     let witness = Witness::new(trial, residual);
+    let what = match residual.gap {
+ Some(_) => format!("missed the tolerance {place}"),
+ None => "failed where the contract asks for no answer: at a higher refinement, outside the ranges or after many requests".to_owned(),
+ };
     let lines = vec![
-        format!(
-            "{} missed the tolerance {place}.",
-            count(found.len(), "case")
-        ),
+        format!("{} {what}.", count(found.len(), "case")),
         observe::witness(contract, &witness),
     ];
     Some(Finding {
-        witness: Some(witness.request().case.clone()),
-        block: residual.check.family.block(),
         ratio: residual.ratio(),
-        ..note(code, lines)
+        ..note(code, lines).shown_by(&witness)
     })
 }
 

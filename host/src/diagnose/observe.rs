@@ -38,7 +38,8 @@ pub(super) fn witness(contract: &Contract, witness: &Witness) -> String {
     match (gap, failure) {
         (Some(gap), _) => format!("{place}, {}.", shortfall(witness, &gap)),
         (None, Some(failure)) if witness.residual.partner.is_some() => {
-            format!("{place}, on an instance that had priced before, {failure}.")
+            let earlier = plain::count(witness.residual.request - 1, "request");
+            format!("{place}, on an instance that had already priced {earlier}, {failure}.")
         }
         (None, Some(failure)) => format!("{place}, {failure}."),
         (None, None) => witness.residual.check.rule.to_owned(),

@@ -69,7 +69,16 @@ impl Parts {
                 {
                     (block.is_closed, open) = (true, None);
                 }
-                (Some(_), Some(block)) => block.code.extend([line, "\n"]),
+                (Some(fence), Some(block)) => {
+                    // Some models close the block on its last line.
+                    let last = trimmed
+                        .strip_suffix(fence)
+                        .filter(|code| code.ends_with([';', '}']));
+                    block.code.extend([last.unwrap_or(line), "\n"]);
+                    if last.is_some() {
+                        (block.is_closed, open) = (true, None);
+                    }
+                }
                 _ => {
                     open = fence_of(trimmed).filter(|fence| !trimmed[fence.len()..].contains('`'));
                     let Some(fence) = open else {
@@ -120,8 +129,12 @@ impl Parts {
         block.map(|block| block.code.as_str())
     }
 
-    pub(crate) fn ends_inside_a_block(&self) -> bool {
-        self.blocks.last().is_some_and(|block| !block.is_closed)
+    /// A block with no language may be source too.
+    pub(crate) fn ends_inside_source(&self) -> bool {
+        let may_be_source = |block: &Block| ["rust", "rs", ""].contains(&block.language.as_str());
+        self.blocks
+            .last()
+            .is_some_and(|block| !block.is_closed && may_be_source(block))
     }
 }
 
@@ -157,8 +170,15 @@ mod tests {
                 "```rust\nimpl old export_pricer!\n```\n```rust,ignore\n{PRICER}```\n```rust\nexport_pricer!(P);\n```"
             ),
             format!("```toml\nx = 1\n```\n```\n{PRICER}```"),
+            format!("```rust\n{}```\nDone.", PRICER.trim_end()),
+            format!("```rust\n{PRICER}```\n```sh\ncargo build"),
         ] {
-            assert_eq!(Parts::of(&text).source(), Some(PRICER), "{text}");
+            let parts = Parts::of(&text);
+            assert_eq!(
+                (parts.source(), parts.ends_inside_source()),
+                (Some(PRICER), false),
+                "{text}"
+            );
         }
     }
 

@@ -14,6 +14,8 @@ pub(crate) enum History {
     Same,
     /// One input moves, by this share of its [`room`].
     Moved { input: String, share: f64 },
+    /// One input has the other sign.
+    Negated(String),
     /// Two inputs trade values, which a key that sums them does not notice.
     Swapped([String; 2]),
     /// Rate and yield move together, and leave the forward as it is.
@@ -35,6 +37,7 @@ impl History {
         match self {
             Self::Same => {}
             Self::Moved { input, share } => nudge(contract, &mut other, input, *share),
+            Self::Negated(input) => other.set_input(input, -case.input(input).unwrap_or(f64::NAN)),
             Self::Swapped([first, second]) => {
                 for (to, from) in [(first, second), (second, first)] {
                     other.set_input(to, case.input(from).unwrap_or(f64::NAN));

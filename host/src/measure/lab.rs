@@ -187,9 +187,13 @@ impl<'a> Lab<'a> {
         let is_right = own_error.is_some_and(|error| error.ratio() <= 1.0);
         let (gap, request, partner) = match relation {
             Relation::Later { .. } => (calendar::measure(own, other)?, 0, 1),
-            _ if relation.shares_instance() => (invariance::measure(other, own)?, last, last - 1),
-            _ if is_right => (invariance::measure(other, own)?, 1, 0),
-            _ => (invariance::measure(own, other)?, 0, 1),
+            _ if relation.shares_instance() => {
+                // One seed must give one answer, so no noise is allowed for.
+                let noise = self.noise_allowance * own.case.market.spot;
+                (invariance::measure(other, own, noise)?, last, last - 1)
+            }
+            _ if is_right => (invariance::measure(other, own, 0.0)?, 1, 0),
+            _ => (invariance::measure(own, other, 0.0)?, 0, 1),
         };
         let regime = self.regime(&[&own.case, &other.case]);
         Some(Residual {

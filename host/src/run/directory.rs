@@ -26,7 +26,7 @@ pub(super) const SOURCE: &str = "source.rs";
 pub(super) const REPLY: &str = "reply.json";
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Manifest {
+pub(crate) struct Manifest {
     /// Tells this run from others in a shared repository.
     pub id: String,
     pub seed: u64,
@@ -36,7 +36,7 @@ pub(super) struct Manifest {
 
 pub(crate) struct Directory {
     pub(super) root: PathBuf,
-    pub(super) manifest: Manifest,
+    pub manifest: Manifest,
     pub(super) blueprint: Blueprint,
     _lock: File,
 }

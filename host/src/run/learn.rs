@@ -162,10 +162,12 @@ impl Run<'_> {
             entry.codes = vec![finding.code.clone()];
             entry.advice.clone_from(&finding.suggestion);
         }
-        let is_new = |witness: &&crate::Case| !entry.witnesses.contains(witness);
+        // A request that fails only on a reused instance shows nothing alone.
+        let is_useful =
+            |witness: &&crate::Case| !finding.same_instance && !entry.witnesses.contains(witness);
         entry
             .witnesses
-            .extend(finding.witness.as_ref().filter(is_new).cloned());
+            .extend(finding.witness.as_ref().filter(is_useful).cloned());
         entry
             .witnesses
             .drain(..entry.witnesses.len().saturating_sub(MAX_WITNESSES));

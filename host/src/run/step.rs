@@ -128,12 +128,11 @@ impl Run<'_> {
         iteration.revised_method = parts
             .last("method")
             .map(|text| plain::block(text, MAX_METHOD_CHARS));
-        let is_cut_off = reply.stop == Stop::Truncated || parts.ends_inside_a_block();
+        let is_cut_off = reply.stop == Stop::Truncated || parts.ends_inside_source();
         // A reply that was cut off after its code is of use; one cut off within a later draft is not.
         let source = parts.source().filter(|source| {
             reply.stop != Stop::Refused
-                && (!is_cut_off
-                    || source.contains("export_pricer!") && !parts.ends_inside_a_block())
+                && (!is_cut_off || source.contains("export_pricer!") && !parts.ends_inside_source())
         });
         let Some(source) = source else {
             let (code, message) = match reply.stop {

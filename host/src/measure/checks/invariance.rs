@@ -71,15 +71,17 @@ pub(crate) static REFINEMENT: Check = check(
      method stable as they grow.",
 );
 
-/// How far `slice` is from `other`, on the strikes that they share, within both tolerances.
-pub(crate) fn measure(slice: &Slice, other: &Slice) -> Option<Gap> {
+/// How far `slice` is from `other`, on the strikes that they share, within both tolerances, each
+/// less `withheld`.
+pub(crate) fn measure(slice: &Slice, other: &Slice, withheld: f64) -> Option<Gap> {
     let scale = slice.terms.asset_value() / other.terms.asset_value();
     worst([Side::Call, Side::Put].into_iter().flat_map(|side| {
         let prices = slice.unit_prices(side).enumerate();
         prices.filter_map(move |(index, (moneyness, _))| {
             let twin = other.index_of(moneyness)?;
             let wanted = Wanted::Exactly(scale * other.prices(side)[twin]);
-            let tolerance = slice.tolerances[index] + scale * other.tolerances[twin];
+            let tolerance =
+                slice.tolerances[index] + scale * other.tolerances[twin] - 2.0 * withheld;
             Some(Gap::new(
                 side,
                 index,

@@ -11,6 +11,8 @@ use crate::measure::terms::moved;
 const SHARES: [f64; 2] = [0.9, 0.004];
 /// Moves that a key rounded to two, three or four decimals does not notice.
 const UNSEEN_MOVES: [f64; 3] = [4e-3, 4e-4, 4e-5];
+/// Six decimals matter only to the shortest maturities.
+const UNSEEN_TIME: f64 = 4.9e-7;
 /// A round number plus this is far from the next cell of a key, whether that rounds or truncates.
 const INTO_THE_CELL: f64 = 1e-9;
 
@@ -20,6 +22,7 @@ pub(crate) fn probes(space: &mut Space) -> Vec<Probe> {
     let pairs = (plain_changes(space, &ordinary).into_iter().map(of_ordinary))
         .chain(unseen_changes(space))
         .chain(same_forward(space, &ordinary))
+        .chain(other_signs(space, &ordinary))
         .chain([of_ordinary(History::Long)]);
     let probes = pairs.zip(1..).map(|((mut case, history), number)| {
         case.id = format!("invariance-reuse-{number}");
@@ -61,6 +64,18 @@ fn same_forward(space: &Space, case: &Case) -> Option<(Case, History)> {
     Some((start, History::SameForward))
 }
 
+fn other_signs(space: &Space, case: &Case) -> Vec<(Case, History)> {
+    let changes = space.axes.iter().filter_map(|axis| {
+        let size = 0.7 * axis.range.high.min(-axis.range.low);
+        let start = moved(space.contract, case, |case| {
+            case.set_input(&axis.name, size)
+        });
+        (size > 0.0 && space.contract.covers(&start))
+            .then(|| (start, History::Negated(axis.name.clone())))
+    });
+    changes.collect()
+}
+
 /// Each input starts from the low end of a positive range, where a given move matters most.
 fn unseen_changes(space: &Space) -> Vec<(Case, History)> {
     let contract = space.contract;
@@ -82,9 +97,11 @@ fn unseen_changes(space: &Space) -> Vec<(Case, History)> {
         }
         let case = strikes::window(contract, &case, 2, 1.5, 0.25);
         let room = history::room(contract, &case, &axis.name);
+        let finest = (axis.name == "maturity").then_some(UNSEEN_TIME);
         changes.extend(
             UNSEEN_MOVES
                 .into_iter()
+                .chain(finest)
                 .filter(|&step| step < room)
                 .map(|step| {
                     let (input, share) = (axis.name.clone(), step / room);

@@ -82,11 +82,10 @@ impl<F: Fn(&Case) -> bool> Shrinker<'_, F> {
     fn simplify_request(&mut self) {
         let mut probe = self.witness.trial.probe.clone();
         let residual = self.witness.residual;
-        if residual.partner.is_none() {
+        if residual.check.family == Family::Validity {
+            (probe.case, probe.relation) = (self.witness.request().case.clone(), None);
+        } else if residual.partner.is_none() {
             probe.relation = None;
-            if residual.check.family == Family::Validity {
-                probe.case = self.witness.request().case.clone();
-            }
         }
         let case = &mut probe.case;
         (case.calls, case.puts, case.abs_error, case.source) = (None, None, None, None);
