@@ -50,7 +50,11 @@ def black_call(log_strike: float, deviation: float) -> float:
 
 
 def rectangle_rule(
-    transform: Callable[[float], complex], first: float, step: float, log_strikes: list[float], tolerance: float
+    transform: Callable[[float], complex],
+    first: float,
+    step: float,
+    log_strikes: list[float],
+    is_negligible: Callable[[float, complex], bool],
 ) -> list[float]:
     """For each k, exp(k/2) / pi times the integral of Re[exp(-i u k) transform(u)], on u = first, first + step, ..."""
     terms: list[complex] = []
@@ -61,7 +65,7 @@ def rectangle_rule(
             raise ArithmeticError(f"the integral has not settled within {MAX_NODES} nodes")
         u = first + step * len(terms)
         terms.append(transform(u))
-        negligible_in_a_row = negligible_in_a_row + 1 if abs(terms[-1]) * u < tolerance else 0
+        negligible_in_a_row = negligible_in_a_row + 1 if is_negligible(u, terms[-1]) else 0
 
     integrals = []
     for k in log_strikes:
@@ -83,14 +87,18 @@ def forward_calls(model: Heston, maturity: float, log_strikes: list[float], tole
         square = u * u + 0.25
         return (math.exp(-variance * square / 2) - model.characteristic(u - 0.5j, maturity)) / square
 
+    # The difference also starts from zero, so only a term beyond its peak can end the sum.
+    def is_negligible(u: float, term: complex) -> bool:
+        return u * deviation > 4 and abs(term) * u < tolerance
+
     step = 2 * math.pi / (max(map(abs, log_strikes)) + 12 * deviation)
     at_zero = black_less_heston(0).real * step / (2 * math.pi)
-    beyond_zero = rectangle_rule(black_less_heston, step, step, log_strikes, tolerance)
+    beyond_zero = rectangle_rule(black_less_heston, step, step, log_strikes, is_negligible)
     corrections = [at_zero * math.exp(k / 2) + rest for k, rest in zip(log_strikes, beyond_zero, strict=True)]
 
     # Halve the step until the midpoints agree with the nodes so far.
     while True:
-        midpoints = rectangle_rule(black_less_heston, step / 2, step, log_strikes, tolerance)
+        midpoints = rectangle_rule(black_less_heston, step / 2, step, log_strikes, is_negligible)
         pairs = list(zip(corrections, midpoints, strict=True))
         corrections = [(old + new) / 2 for old, new in pairs]
         if all(abs(old - new) < tolerance for old, new in pairs):
