@@ -45,7 +45,7 @@ CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
 # The checkout is matched with its subfolders, since a short name like /src occurs in any path.
 local_paths=(
     "$root/guest-sdk" "$root/fixtures" "$root/target" "$cargo_home" "$sysroot/lib"
-    /work/ /root/ /home/ /Users/ /tmp/ /usr/src/ .cargo .rustup index.crates.io registry/src
+    /home/ /Users/ /tmp/ /usr/src/ .cargo .rustup registry/src
 )
 mkdir -p "$out_dir"
 for name in "${names[@]}"; do
