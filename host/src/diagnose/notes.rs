@@ -101,9 +101,11 @@ fn tolerated(
         .max_by(|a, b| a.1.ratio().total_cmp(&b.1.ratio()))?;
     let witness = Witness::new(trial, residual);
     let what = match residual.gap {
- Some(_) => format!("missed the tolerance {place}"),
- None => "failed where the contract asks for no answer: at a higher refinement, outside the ranges or after many requests".to_owned(),
- };
+        Some(_) => format!("missed the tolerance {place}"),
+        None => "failed where the contract asks for no answer: at a higher refinement, \
+                 outside the ranges or after many requests"
+            .to_owned(),
+    };
     let lines = vec![
         format!("{} {what}.", count(found.len(), "case")),
         observe::witness(contract, &witness),

@@ -110,6 +110,7 @@ impl Evidence {
         };
         let distances = surfaces
             .par_iter()
+            .filter(|_| !lab.contract.can_go_negative)
             .flat_map_iter(|surface| surface.chunks(span).map(distance::to_arbitrage_free));
         let normal = surfaces
             .iter()
@@ -131,7 +132,6 @@ impl Evidence {
                 .map(Level::new),
             arbitrage_distance: distances
                 .reduce_with(f64::max)
-                .filter(|_| !lab.contract.can_go_negative)
                 .map(|distance| plain::rounded(distance, 3)),
             noise: survey
                 .noise

@@ -19,6 +19,11 @@ pub(super) struct Fit {
 }
 
 impl Fit {
+    /// Whether other values, which leave `other`, fit about as well as these.
+    pub(super) fn is_matched_by(&self, other: Leftover) -> bool {
+        other.ratio <= 2.0 * self.leftover.ratio + 0.02
+    }
+
     /// One input of a pair may only say where the fault lives, and be read rightly.
     pub(super) fn without_bystander(&self, sample: &Sample) -> Self {
         let mut alone = self.values.iter().filter_map(|value| {
@@ -28,9 +33,8 @@ impl Fit {
                 values,
             })
         });
-        let limit = 2.0 * self.leftover.ratio + 0.02;
         alone
-            .find(|fit| fit.leftover.ratio <= limit)
+            .find(|fit| self.is_matched_by(fit.leftover))
             .unwrap_or_else(|| self.clone())
     }
 }

@@ -104,10 +104,9 @@ pub(super) fn tidied(
             return false;
         }
         values[position].1 = value;
-        let limit = 2.0 * fit.leftover.ratio + 0.02;
         sample
             .leftover(&values)
-            .is_some_and(|leftover| leftover.ratio <= limit)
+            .is_some_and(|leftover| fit.is_matched_by(leftover))
     };
     let shorter = (1..=7).map(|digits| plain::rounded(number, digits));
     [0.0]
