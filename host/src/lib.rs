@@ -1,4 +1,4 @@
-//! Runs an untrusted WebAssembly option pricer and says whether it is right.
+//! Runs an untrusted option pricer and says whether it is right.
 //!
 //! A [`Sandbox`] compiles a file into a [`Plugin`], and [`validate`] measures any [`Pricer`]
 //! against a [`Blueprint`] and returns a [`Report`]. A closure can be a pricer too:
@@ -22,14 +22,18 @@
 //! # Ok::<(), ridge_host::Error>(())
 //! ```
 
+mod bind;
+mod compile;
 mod diagnose;
 mod error;
 mod folders;
 mod generate;
+mod launch;
+mod load;
 mod measure;
 mod plain;
 mod pricer;
-mod process;
+
 mod quote;
 mod report;
 mod run;
@@ -44,6 +48,8 @@ pub use diagnose::{Category, Finding};
 pub use error::Error;
 pub use measure::Cause;
 pub use pricer::{Answer, Call, Description, Failure, FailureKind, NativePricer, Pricer};
+#[doc(hidden)]
+pub use pricer::{Offer, Runner};
 pub use report::{Report, Verdict};
 pub use ridge_repository::{Blueprint, Case};
 pub use sandbox::{Limits, Plugin, Sandbox};

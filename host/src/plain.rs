@@ -17,6 +17,19 @@ pub(crate) fn line(text: &str, max_chars: usize) -> String {
     plain
 }
 
+/// The last lines that a pricer printed, where a panic's message or the end of a traceback stands.
+pub(crate) fn last_words(printed: &str) -> String {
+    const LINES: usize = 3;
+    const LINE_CHARS: usize = 170;
+    let mut lines: Vec<String> = (printed.lines().rev())
+        .filter(|line| !line.trim().is_empty() && !line.contains("RUST_BACKTRACE"))
+        .take(LINES)
+        .map(|line| line.trim().chars().take(LINE_CHARS).collect())
+        .collect();
+    lines.reverse();
+    line(&lines.join(" "), 530)
+}
+
 /// `value` rounded to `digits` significant digits.
 pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
     let precision = digits.saturating_sub(1);

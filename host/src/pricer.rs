@@ -1,9 +1,18 @@
-//! What the measurement sees of a pricer, whether it is a plugin or a native closure.
+//! What the measurement sees of a pricer, however that is run.
 
+use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
-use ridge_repository::Case;
-use serde::Serialize;
+pub(crate) use ridge_repository::Sides;
+use ridge_repository::{Blueprint, Case};
+use serde::{Deserialize, Serialize};
+
+use crate::plain;
+
+const MAX_DIAGNOSTICS: usize = 16;
+const MAX_NOTES: usize = 12;
+pub(crate) const MAX_NAME_CHARS: usize = 60;
 
 /// What a pricer says of itself. It selects a blueprint; it never sets a range or a tolerance.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -25,6 +34,100 @@ impl Description {
 
 pub(crate) fn model_key(model: &str) -> String {
     model.trim().to_lowercase().replace(['_', ' '], "-")
+}
+
+/// A model's default inputs. One that is not built in gets the usual market, and no parameters.
+pub(crate) fn starting_case(model: &str) -> Case {
+    let built_in = Blueprint::built_in_names().find(|name| *name == model);
+    let blueprint =
+        Blueprint::load(built_in.unwrap_or("black-scholes")).expect("built-in blueprints load");
+    let mut case = blueprint.contract.default_case();
+    if built_in.is_none() {
+        model.clone_into(&mut case.model);
+        case.parameters = Default::default();
+    }
+    case
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Side {
+    Call,
+    Put,
+}
+
+impl Side {
+    pub(crate) fn other(self) -> Self {
+        match self {
+            Self::Call => Self::Put,
+            Self::Put => Self::Call,
+        }
+    }
+
+    pub(crate) fn is_among(self, sides: Sides) -> bool {
+        !matches!(
+            (self, sides),
+            (Self::Call, Sides::Puts) | (Self::Put, Sides::Calls)
+        )
+    }
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Call => "call",
+            Self::Put => "put",
+        })
+    }
+}
+
+/// What keeps a pricer from doing harm.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Runner {
+    /// The WebAssembly sandbox.
+    Wasm,
+    /// A process that the kernel confines.
+    Confined,
+    /// Nothing.
+    Unconfined,
+}
+
+/// What a pricer with a signature of its own can be asked, and how it is called. Reports show it as `binding`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Offer {
+    /// A line for each call that a request takes.
+    pub calls: Vec<String>,
+    /// What else was assumed or left out, in sentences.
+    pub notes: Vec<String>,
+    /// The options that it prices. An answer's other list is empty.
+    pub sides: Sides,
+    /// The inputs that it does not take.
+    pub lacks: Vec<String>,
+    /// Whether each strike takes a call of its own.
+    pub one_strike: bool,
+    /// Whether its code draws random numbers.
+    pub is_random: bool,
+    /// Whether `refinement` reaches it.
+    pub can_refine: bool,
+}
+
+impl Offer {
+    /// Its words come from untrusted source.
+    pub(crate) fn made_safe(mut self) -> Self {
+        for texts in [&mut self.calls, &mut self.notes, &mut self.lacks] {
+            texts.truncate(MAX_NOTES);
+            texts
+                .iter_mut()
+                .for_each(|text| *text = plain::line(text, 1000));
+        }
+        self
+    }
+
+    pub(crate) fn sides_of(pricer: &dyn Pricer) -> Sides {
+        pricer.offer().map_or(Sides::Both, |offer| offer.sides)
+    }
 }
 
 /// Present values, one per strike.
@@ -50,6 +153,15 @@ impl Answer {
             standard_errors: None,
             diagnostics: Vec::new(),
         }
+    }
+
+    /// A pricer's diagnostics, cut to what is kept.
+    pub(crate) fn controls<'a>(
+        named: impl Iterator<Item = (&'a String, f64)>,
+    ) -> Vec<(String, f64)> {
+        let kept = named.take(MAX_DIAGNOSTICS);
+        kept.map(|(name, value)| (plain::line(name, MAX_NAME_CHARS), value))
+            .collect()
     }
 
     /// The calls, then the puts.
@@ -80,12 +192,17 @@ pub enum FailureKind {
     NonFinite,
     /// The machine could not make the call, which is no fault of the pricer and ends the validation with an error.
     Machine,
+    /// It printed too much, started too many processes or wrote too many files.
+    Resources,
 }
 
 impl FailureKind {
     /// Whether the call ran up to a limit, so that asking again would be slow.
     pub(crate) fn is_costly(self) -> bool {
-        matches!(self, Self::Fuel | Self::Memory | Self::Time | Self::Machine)
+        matches!(
+            self,
+            Self::Fuel | Self::Memory | Self::Time | Self::Resources | Self::Machine
+        )
     }
 }
 
@@ -105,12 +222,12 @@ impl Failure {
     pub fn new(kind: FailureKind, message: &str) -> Self {
         Self {
             kind,
-            message: crate::plain::line(message, 600),
+            message: plain::line(message, 600),
         }
     }
 
     pub(crate) fn refused(reason: &str) -> Self {
-        let reason = crate::plain::line(reason, 300);
+        let reason = plain::line(reason, 300);
         let message = format!("the pricer returned the error \"{reason}\"");
         Self::new(FailureKind::Refused, &message)
     }
@@ -134,10 +251,20 @@ impl Call {
 
     /// The answer, provided that it holds one finite value per strike of `case`.
     pub fn checked(self, case: &Case) -> Result<Answer, Failure> {
-        let answer = self.outcome?;
+        self.checked_on(Sides::Both, case)
+    }
+
+    /// The same for `sides` alone. The other list comes back empty.
+    pub(crate) fn checked_on(self, sides: Sides, case: &Case) -> Result<Answer, Failure> {
+        let mut answer = self.outcome?;
+        match sides {
+            Sides::Calls => answer.puts.clear(),
+            Sides::Puts => answer.calls.clear(),
+            _ => {}
+        }
         let lists = [
-            ("calls", Some(&answer.calls)),
-            ("puts", Some(&answer.puts)),
+            ("calls", Side::Call.is_among(sides).then_some(&answer.calls)),
+            ("puts", Side::Put.is_among(sides).then_some(&answer.puts)),
             ("standard errors", answer.standard_errors.as_ref()),
         ];
         for (name, values) in lists {
@@ -150,7 +277,7 @@ impl Call {
                 return Err(Failure::new(FailureKind::WrongLength, &message));
             }
             if let Some(index) = values.iter().position(|value| !value.is_finite()) {
-                let (value, strike) = (values[index], crate::plain::number(case.strikes[index]));
+                let (value, strike) = (values[index], plain::number(case.strikes[index]));
                 let message =
                     format!("the pricer returned {value} among its {name}, at strike {strike}");
                 return Err(Failure::new(FailureKind::NonFinite, &message));
@@ -176,6 +303,23 @@ pub trait Pricer: Sync {
 
     /// The hash of the file that it came from, if any.
     fn sha256(&self) -> Option<String> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn runner(&self) -> Runner {
+        Runner::Unconfined
+    }
+
+    /// `None` for a pricer that takes whole requests, as the interface has them.
+    #[doc(hidden)]
+    fn offer(&self) -> Option<Offer> {
+        None
+    }
+
+    /// What its processes have used so far.
+    #[doc(hidden)]
+    fn cpu_time(&self) -> Option<Duration> {
         None
     }
 }
@@ -210,6 +354,18 @@ impl Pricer for Watched<'_> {
 
     fn sha256(&self) -> Option<String> {
         self.pricer.sha256()
+    }
+
+    fn runner(&self) -> Runner {
+        self.pricer.runner()
+    }
+
+    fn offer(&self) -> Option<Offer> {
+        self.pricer.offer()
+    }
+
+    fn cpu_time(&self) -> Option<Duration> {
+        self.pricer.cpu_time()
     }
 }
 

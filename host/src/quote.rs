@@ -5,18 +5,24 @@ use ridge_repository::Case;
 
 use crate::pricer::model_key;
 use crate::report::prices::Priced;
-use crate::{Answer, Call, Description, Failure, Pricer, plain};
+use crate::{Answer, Call, Description, Failure, Offer, Pricer, plain};
 
 pub(crate) struct Quoter<'a> {
     plugin: Option<(&'a dyn Pricer, Result<Description, Failure>)>,
     /// Whether to set the reference's prices beside a plugin's.
     compares: bool,
+    offer: Offer,
 }
 
 impl<'a> Quoter<'a> {
     pub(crate) fn new(plugin: Option<&'a dyn Pricer>, compares: bool) -> Self {
+        let offer = plugin.and_then(Pricer::offer).unwrap_or_default();
         let plugin = plugin.map(|plugin| (plugin, plugin.describe()));
-        Self { plugin, compares }
+        Self {
+            plugin,
+            compares,
+            offer,
+        }
     }
 
     /// The plugin's model; empty if it fails to say, which each case then reports.
@@ -74,6 +80,12 @@ impl<'a> Quoter<'a> {
     }
 
     fn admit(&self, case: &Case) -> Result<(), String> {
+        let is_needed = |input: &&String| case.input(input).is_some_and(|value| value != 0.0);
+        if let Some(input) = self.offer.lacks.iter().find(is_needed) {
+            return Err(format!(
+                "the pricer has no argument for `{input}`, which is not zero here"
+            ));
+        }
         match &self.plugin {
             Some((_, Err(failure))) => Err(format!("on loading, or in `describe`, {failure}")),
             Some((_, Ok(description))) if description.model_key() != model_key(&case.model) => {
@@ -92,12 +104,15 @@ impl<'a> Quoter<'a> {
     fn priced<'c>(&self, case: &'c Case, call: Result<Call, String>) -> Priced<'c> {
         let sorted = case.sorted();
         let fuel = call.as_ref().ok().map(|call| call.fuel);
-        let answer = call.and_then(|call| call.checked(&sorted).map_err(|failure| failure.message));
+        let answer = call.and_then(|call| {
+            call.checked_on(self.offer.sides, &sorted)
+                .map_err(|failure| failure.message)
+        });
         let in_given_order = |values: &[f64]| -> Vec<f64> {
             let position = |strike: &f64| sorted.strikes.partition_point(|other| other < strike);
             case.strikes
                 .iter()
-                .map(|strike| values[position(strike)])
+                .filter_map(|strike| values.get(position(strike)).copied())
                 .collect()
         };
         Priced {

@@ -28,6 +28,8 @@ const TEMPLATES: &[(&str, &str)] = &[
         "review-format.md",
         include_str!("../templates/prompts/review-format.md"),
     ),
+    ("glue.c", include_str!("../templates/glue/glue.c.txt")),
+    ("glue.rs", include_str!("../templates/glue/glue.rs.txt")),
     ("parts.html", include_str!("../templates/pages/parts.html")),
     ("page.html", include_str!("../templates/pages/page.html")),
     (

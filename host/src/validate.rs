@@ -4,12 +4,16 @@ use std::num::NonZero;
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use ridge_repository::{Blueprint, Case, Contract};
+use ridge_repository::{Blueprint, Case, Contract, Sides};
 use serde::Serialize;
 
 use crate::measure::{self, Evidence};
+use crate::pricer::Side;
 use crate::report::Subject;
-use crate::{Description, Error, FailureKind, Limits, Plugin, Pricer, Report, Sandbox, diagnose};
+use crate::{
+    Description, Error, FailureKind, Finding, Limits, Offer, Plugin, Pricer, Report, Sandbox,
+    diagnose,
+};
 
 /// Guests run on the workers' stacks, and a worker that runs out aborts the process.
 const WORKER_STACK_BYTES: usize = 16 << 20;
@@ -79,6 +83,7 @@ pub fn validate(
     let started = Instant::now();
     let mut report = pool(options.jobs)?.install(|| judge(pricer, blueprint, options))?;
     report.timing.total_seconds = started.elapsed().as_secs_f64();
+    report.timing.cpu_seconds = pricer.cpu_time().map(|time| time.as_secs_f64());
     Ok(report)
 }
 
@@ -101,7 +106,7 @@ fn judge(
     given: Option<&Blueprint>,
     options: &Options,
 ) -> Result<Report, Error> {
-    let mut subject = Subject::new(pricer.sha256(), given, options);
+    let mut subject = Subject::new(pricer, given, options);
     let description = match pricer.describe() {
         Ok(description) => description,
         Err(failure) if failure.kind == FailureKind::Machine => {
@@ -123,6 +128,16 @@ fn judge(
         let findings = vec![diagnose::wrong_model(&description.model, &contract.model)];
         return Ok(Report::new(subject, findings, Evidence::default()));
     }
+    let offer = pricer.offer().unwrap_or_default();
+    let mut findings = given.map_or(Vec::new(), |_| shortfalls(contract, &offer));
+    let Some(contract) = &narrowed(contract, &offer) else {
+        return Ok(Report::new(
+            subject,
+            shortfalls(contract, &offer),
+            Evidence::default(),
+        ));
+    };
+    subject.sides = contract.sides;
     let trusted = trusted_plugin(contract, options)?;
     let trusted = trusted.as_ref().map(|plugin| plugin as &dyn Pricer);
     let measurement = measure::measure(pricer, contract, trusted, options);
@@ -133,12 +148,50 @@ fn judge(
     {
         return Err(Error::new(&failure.message));
     }
-    let mut findings = diagnose::findings(contract, &measurement);
+    findings.extend(diagnose::findings(contract, &measurement));
     diagnose::cite(&mut findings, contract, &description.method);
     let mut report = Report::new(subject, findings, measurement.evidence);
     report.figures = measurement.figures;
     report.timing.pricer_seconds = measurement.pricer_time.as_secs_f64();
     Ok(report)
+}
+
+/// What `contract` asks for, and the pricer does not offer.
+fn shortfalls(contract: &Contract, offer: &Offer) -> Vec<Finding> {
+    let is_varied = |input: &&String| {
+        contract
+            .ranges
+            .get(*input)
+            .is_some_and(|range| range.low < range.high)
+    };
+    let inputs: Vec<&String> = offer.lacks.iter().filter(is_varied).collect();
+    let is_missing = |side: &Side| side.is_among(contract.sides) && !side.is_among(offer.sides);
+    let sides = [Side::Call, Side::Put].into_iter().filter(is_missing);
+    let of_inputs = (!inputs.is_empty()).then(|| diagnose::missing_inputs(&inputs));
+    of_inputs
+        .into_iter()
+        .chain(sides.map(diagnose::missing_side))
+        .collect()
+}
+
+/// The part of `contract` that a pricer can be asked. There is none if it lacks more than a yield or a side.
+pub(crate) fn narrowed(contract: &Contract, offer: &Offer) -> Option<Contract> {
+    let mut narrowed = contract.clone();
+    for input in &offer.lacks {
+        let is_fixed = contract
+            .ranges
+            .get(input)
+            .is_none_or(|range| range.low == range.high);
+        let is_no_yield =
+            input == "dividend_yield" && contract.default_case().input(input) == Some(0.0);
+        (is_fixed || is_no_yield).then_some(())?;
+        narrowed.hold_at_default(input);
+    }
+    narrowed.sides = match (contract.sides, offer.sides) {
+        (Sides::Both, sides) | (sides, Sides::Both) => sides,
+        (asked, offered) => (asked == offered).then_some(asked)?,
+    };
+    Some(narrowed)
 }
 
 pub(crate) fn select(description: &Description) -> Result<Blueprint, Error> {

@@ -24,6 +24,9 @@ impl Error {
 /// Ends a message about the unknown `name`: its likely spelling, or else every choice.
 pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
+    if let Some(input) = crate::spelling::meaning(name, &known) {
+        return format!("did you mean `{input}`?");
+    }
     let name: String = name.to_lowercase().chars().take(100).collect();
     let distance = |choice: &str| strsim::osa_distance(&name, choice);
     match known.iter().min_by_key(|choice| distance(choice)) {

@@ -21,12 +21,14 @@ mod text;
 #[doc(hidden)]
 pub mod knowledge;
 #[doc(hidden)]
+pub mod spelling;
+#[doc(hidden)]
 pub mod store;
 #[doc(hidden)]
 pub use error::suggest;
 
 pub use blueprint::{
-    Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Tolerances, TrustedPlugin,
+    Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Sides, Tolerances, TrustedPlugin,
 };
 pub use case::{Case, Market, Parameters};
 pub use case_file::read_cases;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use ridge_repository::store;
 
 use super::progress::Progress;
-use super::{Status, limits, print, warn};
-use crate::generate::build::{Builder, DEFAULT_TIMEOUT, Sources};
+use super::{Status, loading, print, warn};
+use crate::compile;
 use crate::generate::scaffold;
 use crate::{Blueprint, plain};
 
@@ -26,29 +26,21 @@ pub(super) struct New {
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ridge-host build my-pricer
-  ridge-host build draft.rs --out draft.wasm")]
+  ridge-host build heston.cpp --out heston.wasm")]
 pub(super) struct Build {
-    /// A crate from `new`, or one Rust file
-    #[arg(value_name = "DIR|FILE.rs")]
+    /// A crate from `new`, or one file of Rust, C or C++
+    #[arg(value_name = "DIR|FILE")]
     source: PathBuf,
     /// The plugin to write [default: DIR/pricer.wasm, or FILE.wasm]
     #[arg(long, short, value_name = "FILE", alias = "output")]
     out: Option<PathBuf>,
+    /// For a model of your own, the blueprint that names its parameters
+    #[arg(long, value_name = "NAME|FILE")]
+    blueprint: Option<PathBuf>,
     #[command(flatten)]
-    timeout: Timeout,
-}
-
-#[derive(clap::Args)]
-pub(super) struct Timeout {
-    /// The wall-clock time for the compiler
-    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds, default_value_t = DEFAULT_TIMEOUT.as_secs_f64())]
-    build_timeout: f64,
-}
-
-impl Timeout {
-    pub(super) fn duration(&self) -> std::time::Duration {
-        std::time::Duration::from_secs_f64(self.build_timeout)
-    }
+    binding: loading::Binding,
+    #[command(flatten)]
+    access: loading::Access,
 }
 
 pub(super) fn new(arguments: &New) -> anyhow::Result<Status> {
@@ -71,7 +63,12 @@ pub(super) fn new(arguments: &New) -> anyhow::Result<Status> {
 
 pub(super) fn build(arguments: &Build) -> anyhow::Result<Status> {
     let source = &arguments.source;
-    let sources = Sources::read(source)?;
+    let blueprint = arguments
+        .blueprint
+        .as_ref()
+        .map(Blueprint::load)
+        .transpose()?;
+    let wishes = arguments.binding.wishes(blueprint.as_ref())?;
     let usual = if source.is_dir() {
         source.join("pricer.wasm")
     } else {
@@ -79,20 +76,17 @@ pub(super) fn build(arguments: &Build) -> anyhow::Result<Status> {
     };
     let out = arguments.out.as_ref().unwrap_or(&usual);
     anyhow::ensure!(
-        out != source && out.extension().is_none_or(|end| end != "rs"),
+        out != source && compile::language(out).is_none(),
         "{} would replace source; give another --out",
         out.display()
     );
     let progress = Progress::new();
-    let builder = Builder::new(arguments.timeout.duration(), &|| {
-        progress.say("compiling the SDK, once")
-    })?;
-    progress.say("building");
-    let built = builder.build(&sources)?;
+    let tell = |notice: compile::Notice| loading::tell(&progress, notice);
+    let built = compile::build(source, &wishes, &arguments.access.settings(), &tell)?;
     drop(progress);
     match built {
         Ok(plugin) => {
-            store::write(out, plugin)?;
+            store::write(out, plugin.bytes)?;
             print(&format!("{}\n", plain::path(out)))?;
             Ok(Status::Passed)
         }

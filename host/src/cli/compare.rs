@@ -5,24 +5,25 @@ use std::path::PathBuf;
 use anyhow::Context;
 use ridge_repository::store;
 
-use super::validate::{load, with_progress};
+use super::loading::{self, Given};
+use super::validate::with_progress;
 use super::{Status, complain, limits, print, print_verdicts};
 use crate::measure::frontier;
 use crate::report::comparison::{Compared, Comparison};
 use crate::report::html;
-use crate::validate::{pool, select, trusted_plugin};
+use crate::validate::{narrowed, pool, select, trusted_plugin};
 use crate::{Blueprint, Pricer, plain};
 
-/// Sets plugins side by side: verdict, accuracy and cost on the same requests
+/// Sets pricers side by side: verdict, accuracy and cost on the same requests
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  ridge-host compare pde.wasm monte-carlo.wasm
+  ridge-host compare cos.py quadrature.cpp
   ridge-host compare a.wasm b.wasm --format html > comparison.html")]
 pub(super) struct Arguments {
-    /// Plugins of one model
-    #[arg(required = true, value_name = "PLUGIN")]
+    /// Pricers of one model: files of Python, Rust, C or C++, or WebAssembly plugins
+    #[arg(required = true, value_name = "PRICER")]
     plugins: Vec<PathBuf>,
-    /// A built-in blueprint or a TOML file [default: that of the first plugin's model]
+    /// A built-in blueprint or a TOML file [default: that of the first pricer's model]
     #[arg(long, value_name = "NAME|FILE")]
     blueprint: Option<PathBuf>,
     /// What to print
@@ -33,6 +34,10 @@ pub(super) struct Arguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     search: limits::Search,
+    #[command(flatten)]
+    binding: loading::Binding,
+    #[command(flatten)]
+    access: loading::Access,
     #[command(flatten)]
     limits: limits::Flags,
 }
@@ -72,36 +77,54 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
 }
 
 fn compare(arguments: &Arguments) -> anyhow::Result<(Comparison, Status)> {
-    let (sandbox, options) = (
-        arguments.limits.sandbox()?,
-        arguments.search.options(&arguments.limits),
-    );
-    let first = &arguments.plugins[0];
-    let blueprint = match &arguments.blueprint {
-        Some(given) => Blueprint::load(given)?,
-        None => select(
-            &load(&sandbox, first)?
-                .describe()
-                .context("the first plugin names no model; give --blueprint")?,
-        )?,
+    let loader = arguments.limits.loader(&arguments.access, true)?;
+    let options = arguments.search.options(&arguments.limits);
+    let given = arguments
+        .blueprint
+        .as_ref()
+        .map(Blueprint::load)
+        .transpose()?;
+    let mut wishes = arguments.binding.wishes_to_judge(given.as_ref())?;
+    let load = |path, wishes: &_| Given::File(path).load(&loader, wishes, None);
+    let mut first = None;
+    let blueprint = match &given {
+        Some(given) => given.clone(),
+        None => {
+            let pricer = first.insert(load(&arguments.plugins[0], &wishes)?).pricer();
+            select(
+                &pricer
+                    .describe()
+                    .context("the first plugin names no model; give --blueprint")?,
+            )?
+        }
     };
+    wishes.model = Some(blueprint.contract.model.clone());
     let trusted = trusted_plugin(&blueprint.contract, &options)?;
     let compared = arguments
         .plugins
         .iter()
         .map(|path| -> anyhow::Result<Compared> {
-            let plugin = load(&sandbox, path)?;
-            let report = with_progress(&plugin, path, Some(&blueprint), &options)?;
+            let loaded = first.take().map_or_else(|| load(path, &wishes), Ok)?;
+            let plugin = loaded.pricer();
+            // With no --blueprint, a file is judged on what it offers, as by `validate`.
+            let is_free = given.is_none()
+                && plugin.offer().is_some()
+                && plugin
+                    .describe()
+                    .is_ok_and(|said| said.model_key() == blueprint.contract.model);
+            let held_to = Some(&blueprint).filter(|_| !is_free);
+            let report = with_progress(plugin, &path.display().to_string(), held_to, &options)?;
             // Asking a pricer that never answered could only be slow.
             let has_answered = report
                 .evidence
                 .checks
                 .iter()
-                .any(|check| check.code == "put-call-parity");
-            let frontier = has_answered.then(|| {
+                .any(|check| check.code == "price-bounds");
+            let contract = narrowed(&blueprint.contract, &plugin.offer().unwrap_or_default());
+            let frontier = contract.filter(|_| has_answered).map(|contract| {
                 frontier::measure(
-                    &plugin,
-                    &blueprint.contract,
+                    plugin,
+                    &contract,
                     trusted.as_ref().map(|plugin| plugin as &dyn Pricer),
                 )
             });

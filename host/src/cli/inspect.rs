@@ -2,29 +2,40 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::{Status, TextOrJson, limits, print, validate};
+use super::loading::{self, Given};
+use super::{Status, TextOrJson, limits, print};
+use crate::load::Loaded;
+use crate::plain;
 use crate::validate::pool;
-use crate::{Pricer, plain};
 
-/// Shows a plugin's description, imports, size and hash
+/// Shows how a pricer is called, and its description, size and hash
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  ridge-host inspect pricer.wasm")]
+#[command(after_help = "Example:\n  ridge-host inspect heston.py")]
 pub(super) struct Arguments {
-    /// The plugin
+    /// A plugin, or a file of Python, Rust, C or C++
+    #[arg(value_name = "PRICER")]
     plugin: PathBuf,
     /// What to print
     #[arg(long, value_enum, default_value_t = TextOrJson::Text)]
     format: TextOrJson,
     #[command(flatten)]
+    binding: loading::Binding,
+    #[command(flatten)]
+    access: loading::Access,
+    #[command(flatten)]
     limits: limits::Flags,
 }
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
-    let plugin = validate::load(&arguments.limits.sandbox()?, &arguments.plugin)?;
-    let (described, file) = (pool(1)?.install(|| plugin.describe()), &plugin.file);
-    let mut value = json!(file);
+    let loader = arguments.limits.loader(&arguments.access, false)?;
+    let loaded =
+        Given::File(&arguments.plugin).load(&loader, &arguments.binding.wishes(None)?, None)?;
+    let pricer = loaded.pricer();
+    let described = pool(1)?.install(|| pricer.describe());
+    let (mut value, facts) = facts(&loaded);
+    value["runner"] = json!(pricer.runner());
     let mut rows = match &described {
         Ok(said) => vec![
             ("name", said.name.clone()),
@@ -34,27 +45,12 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
         Err(failure) => vec![("error", failure.message.clone())],
     };
     rows.iter().for_each(|(key, text)| value[key] = json!(text));
-    rows.extend([
-        (
-            "kind",
-            if file.is_component {
-                "component"
-            } else {
-                "core module"
-            }
-            .to_owned(),
-        ),
-        ("size", format!("{} bytes", file.bytes)),
-        ("sha256", file.sha256.clone()),
-        (
-            "imports",
-            if file.imports.is_empty() {
-                "none".to_owned()
-            } else {
-                file.imports.join(", ")
-            },
-        ),
-    ]);
+    rows.extend(facts);
+    if let Some(offer) = pricer.offer() {
+        value["binding"] = json!(offer);
+        let lines = offer.calls.into_iter().chain(offer.notes).enumerate();
+        rows.extend(lines.map(|(index, line)| (if index == 0 { "binding" } else { "" }, line)));
+    }
     print(&match arguments.format {
         TextOrJson::Text => rows
             .iter()
@@ -67,4 +63,52 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     } else {
         Status::Failed
     })
+}
+
+/// What the file is, whatever it does: as JSON, and as rows.
+fn facts(loaded: &Loaded) -> (Value, Vec<(&'static str, String)>) {
+    let sha256 = loaded.pricer().sha256().unwrap_or_default();
+    let (value, kind, bytes, (label, names)) = match loaded {
+        Loaded::Plugin(plugin, _) => {
+            let file = &plugin.file;
+            let kind = if file.is_component {
+                "component"
+            } else {
+                "core module"
+            };
+            (
+                json!(file),
+                kind,
+                file.bytes as u64,
+                ("imports", file.imports.clone()),
+            )
+        }
+        Loaded::Python(_, python) => {
+            let files: Vec<String> = python
+                .sources
+                .iter()
+                .map(|name| plain::path(name))
+                .collect();
+            let value = json!({"sha256": sha256, "bytes": python.bytes, "files": files});
+            (value, "Python", python.bytes, ("files", files))
+        }
+        Loaded::Command(_) => (
+            json!({"sha256": sha256}),
+            "command",
+            0,
+            ("files", Vec::new()),
+        ),
+    };
+    let names = if names.is_empty() {
+        "none".to_owned()
+    } else {
+        names.join(", ")
+    };
+    let rows = vec![
+        ("kind", kind.to_owned()),
+        ("size", format!("{bytes} bytes")),
+        ("sha256", sha256),
+        (label, names),
+    ];
+    (value, rows)
 }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use super::loading::Access;
+use crate::load::Loader;
 use crate::sandbox::compiler::Compiler;
 use crate::validate::threads;
 use crate::{Limits, Options, Sandbox};
@@ -86,14 +88,20 @@ impl Flags {
         self.jobs.map_or(0, usize::from)
     }
 
-    pub(super) fn sandbox(&self) -> anyhow::Result<Sandbox> {
+    /// `is_busy` where it will be asked on every job at once.
+    pub(super) fn loader(&self, access: &Access, is_busy: bool) -> anyhow::Result<Loader> {
         let compiler = Compiler {
             program: std::env::current_exe()?,
             timeout: self.compile_timeout.map(Duration::from_secs_f64),
             memory_mib: self.compile_memory.min(1 << 40),
             threads: threads(self.jobs()).min(MAX_COMPILER_THREADS),
         };
-        Ok(Sandbox::new(self.limits())?.compiling_with(Some(compiler)))
+        Ok(Loader {
+            sandbox: Sandbox::new(self.limits())?.compiling_with(Some(compiler)),
+            limits: self.limits(),
+            settings: access.settings(),
+            jobs: if is_busy { threads(self.jobs()) } else { 1 },
+        })
     }
 
     pub(super) fn limits(&self) -> Limits {

@@ -6,6 +6,7 @@ mod compare;
 mod explain;
 mod inspect;
 mod limits;
+mod loading;
 mod mcp;
 mod price;
 mod progress;
@@ -21,18 +22,18 @@ use anstyle::{AnsiColor, Style};
 use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::error::Advice;
 use crate::sandbox::compiler;
-use crate::{Verdict, plain};
+use crate::{Verdict, compile, launch, plain};
 
-/// Runs an untrusted WebAssembly option pricer and says whether it is right.
+/// Runs an untrusted option pricer and says whether it is right.
 #[derive(Parser)]
 #[command(
     name = "ridge-host",
     version,
     after_help = "Start with:
-  ridge-host new my-pricer --model black-scholes
-  ridge-host build my-pricer
-  ridge-host validate my-pricer/pricer.wasm
+  ridge-host validate heston.py
+  ridge-host validate heston.cpp --out reports
 
 Exit codes: 0 passed, 1 failed, 2 could not judge."
 )]
@@ -95,6 +96,12 @@ pub fn main() -> ExitCode {
         [_, name, input, output] if name.as_os_str() == compiler::SUBCOMMAND => {
             compiler::compile_here(input, output).map(|()| Status::Passed)
         }
+        [_, name, file] if name.as_os_str() == compile::SUBCOMMAND => compile::outline_here(file)
+            .and_then(|outline| print(&outline))
+            .map(|()| Status::Passed),
+        [_, name, cell, program, arguments @ ..] if name.as_os_str() == launch::SUBCOMMAND => {
+            launch::enter(cell, program, arguments).map(|never| match never {})
+        }
         _ => dispatch(Arguments::parse().command),
     };
     ExitCode::from(status.unwrap_or_else(|error| complain(&error)) as u8)
@@ -131,7 +138,11 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 fn complain(error: &anyhow::Error) -> Status {
     // A reader that has closed the pipe, as `head` does, wants no more words.
     if !is_closed_pipe(error) {
-        warn(&format!("error: {}\n", one_line(error)));
+        warn(&format!(
+            "error: {}\n{}",
+            one_line(error),
+            Advice::details_of(error)
+        ));
     }
     Status::CouldNotJudge
 }

@@ -5,35 +5,44 @@ use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
-use ridge_repository::{Case, read_cases};
+use anyhow::{Context, ensure};
+use ridge_repository::{Blueprint, Case, read_cases};
 
+use super::loading::{self, Given};
 use super::{Status, limits, print};
-use crate::Pricer;
+use crate::load::Loaded;
 use crate::measure::queue;
+use crate::pricer::starting_case;
 use crate::quote::Quoter;
 use crate::report::prices::{CSV_HEADER, Priced};
-use crate::report::replay::starting_case;
 use crate::validate::pool;
 
-/// Prices cases with a plugin, or with the native references
+/// Prices cases with a pricer, or with the native references
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ridge-host price --model heston --maturity 0.5 --strikes 90,100,110 --param rho=-0.5
   ridge-host price pricer.wasm --cases cases.jsonl --format json")]
 pub(super) struct Arguments {
-    /// The plugin to price with [default: the native references]
+    /// A plugin, or a file of Python, Rust, C or C++ [default: the native references]
+    #[arg(value_name = "PRICER", group = "pricer")]
     plugin: Option<PathBuf>,
+    /// A command that reads a case on each line, and answers each on a line
+    #[arg(long, value_name = "CMD", group = "pricer")]
+    command: Option<String>,
     /// A file of cases as JSON or CSV, or - for standard input
     #[arg(long, value_name = "FILE|-", conflicts_with = "OneCase")]
     cases: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     /// Price the cases in turn on one instance, which may keep state between them
-    #[arg(long, requires = "plugin")]
+    #[arg(long, requires = "pricer")]
     reuse_instance: bool,
     #[command(flatten)]
     one_case: OneCase,
+    #[command(flatten)]
+    binding: loading::Binding,
+    #[command(flatten)]
+    access: loading::Access,
     #[command(flatten)]
     limits: limits::Flags,
 }
@@ -48,9 +57,6 @@ enum Format {
 #[derive(clap::Args)]
 #[command(next_help_heading = "One case, in which what is left out has its blueprint's default")]
 struct OneCase {
-    /// The model [default: the plugin's]
-    #[arg(long)]
-    model: Option<String>,
     /// The asset's price
     #[arg(long, allow_hyphen_values = true)]
     spot: Option<f64>,
@@ -92,18 +98,47 @@ fn named_value(text: &str) -> Result<(String, f64), &'static str> {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     pool(arguments.limits.jobs())?.install(|| {
         let cases = arguments.cases.as_deref().map(read).transpose()?;
-        let load = |path| anyhow::Ok(arguments.limits.sandbox()?.load(path)?);
-        let plugin = arguments.plugin.as_ref().map(load).transpose()?;
+        let loaded = load(arguments, cases.as_deref())?;
         let quoter = Quoter::new(
-            plugin.as_ref().map(|plugin| plugin as &dyn Pricer),
+            loaded.as_ref().map(Loaded::pricer),
             arguments.format == Format::Text,
         );
         let cases = match cases {
             Some(cases) => cases,
-            None => vec![arguments.one_case.build(quoter.model())?],
+            None => vec![
+                arguments
+                    .one_case
+                    .build(arguments.binding.model.clone().or(quoter.model()))?,
+            ],
         };
         price(arguments, &quoter, &cases)
     })
+}
+
+fn load(arguments: &Arguments, cases: Option<&[Case]>) -> anyhow::Result<Option<Loaded>> {
+    let mut wishes = arguments.binding.wishes(None)?;
+    let Some(given) = Given::all(arguments.plugin.as_slice(), arguments.command.as_deref()).pop()
+    else {
+        ensure!(!wishes.has_flags(), "--entry and --bind need a pricer");
+        ensure!(
+            cases.is_none() || wishes.model.is_none(),
+            "--cases name their own models, so leave --model out"
+        );
+        return Ok(None);
+    };
+    // The cases show the model, and the parameters of one that is not built in.
+    let by_flags = || arguments.one_case.build(Some(wishes.model.clone()?)).ok();
+    let example = cases.map_or_else(by_flags, |cases| cases.first().cloned());
+    if let Some(case) = &example {
+        wishes.model.get_or_insert_with(|| case.model.clone());
+        wishes.take_parameters_of(case);
+    }
+    let example = example.filter(|case| Blueprint::built_in_names().all(|name| name != case.model));
+    let loader = arguments.limits.loader(
+        &arguments.access,
+        cases.is_some_and(|cases| cases.len() > 1),
+    )?;
+    given.load(&loader, &wishes, example).map(Some)
 }
 
 fn price(arguments: &Arguments, quoter: &Quoter, cases: &[Case]) -> anyhow::Result<Status> {
@@ -159,12 +194,8 @@ fn read(path: &Path) -> anyhow::Result<Vec<Case>> {
 }
 
 impl OneCase {
-    fn build(&self, plugin_model: Option<String>) -> anyhow::Result<Case> {
-        let model = self
-            .model
-            .clone()
-            .or(plugin_model)
-            .context("nothing to price: give --cases, or --model")?;
+    fn build(&self, model: Option<String>) -> anyhow::Result<Case> {
+        let model = model.context("nothing to price: give --cases, or --model")?;
         let mut case = starting_case(&model);
 
         for (name, value) in &self.param {

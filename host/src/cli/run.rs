@@ -7,13 +7,16 @@ use anyhow::Context;
 use ridge_repository::knowledge::Repository;
 use ridge_repository::store;
 
+use super::loading::{self, Given};
 use super::progress::Progress;
-use super::{Status, TextOrJson, build, limits, print, warn};
+use super::{Status, TextOrJson, limits, print, warn};
+use crate::bind::Wishes;
 use crate::generate::generator::{self, Generator};
+use crate::load::Loader;
 use crate::run::iteration::Iteration;
-use crate::run::{Directory, Event, Reviewer, Run, Settings};
-use crate::validate::{pool, select};
-use crate::{Blueprint, Pricer, Sandbox, folders, plain, sandbox};
+use crate::run::{Directory, Dropped, Event, Reviewer, Run, Settings, from_inbox};
+use crate::validate::{narrowed, pool, select};
+use crate::{Blueprint, Pricer, folders, plain};
 
 /// Generates, builds, validates and revises a pricer until it passes; the same command resumes
 #[derive(clap::Args)]
@@ -25,16 +28,16 @@ use crate::{Blueprint, Pricer, Sandbox, folders, plain, sandbox};
 pub(super) struct Arguments {
     /// The run's folder
     dir: PathBuf,
-    /// The contract, which is frozen at the start [default: that of the first plugin's model]
+    /// The contract, which is frozen at the start [default: that of the first pricer's model, as far as that offers it]
     #[arg(long, value_name = "NAME|FILE")]
     blueprint: Option<PathBuf>,
     /// anthropic:MODEL, openai:MODEL, command:CMD or replay:DIR
     #[arg(long, value_name = "SPEC")]
     generator: Option<String>,
-    /// A plugin to take as the next iteration
-    #[arg(long, value_name = "PLUGIN")]
+    /// A plugin, or a file of Python, Rust, C or C++, to take as the next iteration
+    #[arg(long, value_name = "PRICER")]
     add: Vec<PathBuf>,
-    /// Wait for plugins in DIR/inbox until one passes
+    /// Wait for pricers in DIR/inbox until one passes
     #[arg(long)]
     watch: bool,
     /// Where lessons are kept [default: $RIDGE_REPOSITORY, or ~/.local/share/ridge/repository]
@@ -63,7 +66,9 @@ pub(super) struct Arguments {
     #[command(flatten)]
     limits: limits::Flags,
     #[command(flatten)]
-    build_timeout: build::Timeout,
+    binding: loading::Binding,
+    #[command(flatten)]
+    access: loading::Access,
 }
 
 #[derive(clap::Args)]
@@ -106,26 +111,28 @@ struct Service {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     pool(arguments.limits.jobs())?.install(|| {
         let settings = arguments.settings()?;
-        let sandbox = arguments.limits.sandbox()?;
-        let read = |path: &PathBuf| -> anyhow::Result<Vec<u8>> {
-            let bytes = sandbox::read(path)
-                .map_err(anyhow::Error::msg)
-                .with_context(|| path.display().to_string())?;
-            sandbox
-                .load_bytes(&bytes)
-                .with_context(|| path.display().to_string())?;
-            Ok(bytes)
-        };
-        let plugins = arguments
-            .add
-            .iter()
-            .map(read)
-            .collect::<anyhow::Result<Vec<_>>>()?;
-        let blueprint = match &arguments.blueprint {
-            Some(given) => Some(Blueprint::load(given)?),
-            None if Directory::is_started(&arguments.dir) => None,
-            None => Some(infer_blueprint(arguments, &sandbox)?),
-        };
+        let loader = arguments.limits.loader(&arguments.access, true)?;
+        let mut blueprint = arguments
+            .blueprint
+            .as_ref()
+            .map(Blueprint::load)
+            .transpose()?;
+        let frozen = Directory::frozen_blueprint(&arguments.dir);
+        let wishes = arguments
+            .binding
+            .wishes_to_judge(frozen.as_ref().or(blueprint.as_ref()))?;
+        let needs_one = blueprint.is_none() && !Directory::is_started(&arguments.dir);
+        let mut plugins = Vec::new();
+        for path in &arguments.add {
+            let loaded = Given::File(path).load(&loader, &wishes, None)?;
+            if needs_one && blueprint.is_none() {
+                blueprint = Some(offered_by(loaded.pricer())?);
+            }
+            plugins.push(Dropped::new(path, loaded, &wishes)?);
+        }
+        if needs_one && blueprint.is_none() {
+            blueprint = Some(infer_blueprint(arguments, &loader, &wishes)?);
+        }
         let directory = Directory::open(
             &arguments.dir,
             blueprint.as_ref(),
@@ -157,7 +164,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
             }
             Event::Finished(_) => {}
         };
-        let mut run = Run::resume(directory, &settings, &sandbox, &tell)?;
+        let mut run = Run::resume(directory, &settings, &loader, &tell)?;
         run.add(&plugins)?;
         if let Some(explanation) = &arguments.because {
             run.accept(&arguments.accept, explanation)?;
@@ -216,8 +223,7 @@ impl Arguments {
                     .map_or_else(folders::repository, Ok)?,
             ),
             options: self.search.options(&self.limits),
-            limits: self.limits.limits(),
-            build_timeout: self.build_timeout.duration(),
+            wishes: self.binding.wishes(None)?,
             prompt_chars: service.prompt_size,
             watch: self.watch,
             max_iterations: self.budgets.max_iterations,
@@ -227,21 +233,32 @@ impl Arguments {
     }
 }
 
-/// From the model that the first plugin names, or else a crate in the run's folder.
-fn infer_blueprint(arguments: &Arguments, sandbox: &Sandbox) -> anyhow::Result<Blueprint> {
-    let advice = "a new run needs --blueprint";
-    if let Some(path) = arguments
-        .add
-        .first()
-        .cloned()
-        .or_else(|| Directory::first_in_inbox(&arguments.dir))
-    {
-        return Ok(select(&sandbox.load(path)?.describe().context(advice)?)?);
+const NEEDS_A_BLUEPRINT: &str = "a new run needs --blueprint";
+
+/// That of the pricer's model, narrowed to what it offers, so that no later one can offer less.
+fn offered_by(pricer: &dyn Pricer) -> anyhow::Result<Blueprint> {
+    let mut blueprint = select(&pricer.describe().context(NEEDS_A_BLUEPRINT)?)?;
+    let offered = narrowed(&blueprint.contract, &pricer.offer().unwrap_or_default());
+    blueprint.contract = offered.context(NEEDS_A_BLUEPRINT)?;
+    Ok(blueprint)
+}
+
+/// From the first pricer in the inbox, or else --model, or else a crate in the run's folder.
+fn infer_blueprint(
+    arguments: &Arguments,
+    loader: &Loader,
+    wishes: &Wishes,
+) -> anyhow::Result<Blueprint> {
+    if let Some(path) = Directory::first_in_inbox(&arguments.dir) {
+        return offered_by(from_inbox(&path, loader, wishes)?.0.pricer());
+    }
+    if let Some(model) = &wishes.model {
+        return Ok(Blueprint::load(model)?);
     }
     let source = store::read_text(&arguments.dir.join("src/lib.rs")).unwrap_or_default();
     let named = Blueprint::built_in_names()
         .find(|name| source.contains(&format!("const MODEL: &str = \"{name}\"")));
-    Ok(Blueprint::load(named.context(advice)?)?)
+    Ok(Blueprint::load(named.context(NEEDS_A_BLUEPRINT)?)?)
 }
 
 fn account(iteration: &Iteration) -> String {
@@ -272,14 +289,14 @@ fn conclude(arguments: &Arguments, run: &Run, ending: Option<String>) -> anyhow:
     let mut text = match &ending {
         None => format!(
             "Halted with a pass. The pricer is {}.\n",
-            in_run("best.wasm")
+            in_run(run.best_name())
         ),
         Some(reason) => format!("Not passed yet: {reason}.\n"),
     };
     if let (Some(_), Some(number)) = (&ending, summary.best_iteration) {
         text += &format!(
             "The best pricer so far is {}, from iteration {number}.\n",
-            in_run("best.wasm")
+            in_run(run.best_name())
         );
     }
     text.extend(summary.caveat.map(|caveat| format!("{caveat}\n")));

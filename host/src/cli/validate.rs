@@ -1,31 +1,39 @@
 //! `ridge-host validate`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Context;
 use ridge_repository::knowledge::Repository;
 use ridge_repository::store;
 
+use super::loading::{self, Given};
 use super::progress::Progress;
 use super::{Status, complain, limits, one_line, print, print_verdicts};
-use crate::pricer::Watched;
+use crate::bind::Wishes;
+
+use crate::load::Loader;
+use crate::pricer::{Watched, model_key};
 use crate::report::formats::{Format, Outcome};
 use crate::report::replay::{Invocation, word};
 use crate::validate::{pool, select};
-use crate::{Blueprint, Options, Plugin, Pricer, Profile, Report, Sandbox, plain, validate};
+use crate::{Blueprint, Options, Pricer, Profile, Report, plain, validate};
 
 /// Says whether a pricer is right and, if not, on which input, why and what to change
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  ridge-host validate pricer.wasm
-  ridge-host validate a.wasm b.wasm --blueprint desk.toml --out reports
+  ridge-host validate heston.py
+  ridge-host validate --model heston --command 'node heston.js'
+  ridge-host validate a.cpp b.wasm --blueprint desk.toml --out reports
   ridge-host validate pricer.wasm --seed 7 --depth 10 --format json")]
 pub(super) struct Arguments {
-    /// WebAssembly components, or core modules that carry the plugin world
-    #[arg(required = true, value_name = "PLUGIN")]
+    /// Files of Python, Rust, C or C++, or WebAssembly plugins
+    #[arg(required_unless_present = "command", value_name = "PRICER")]
     plugins: Vec<PathBuf>,
-    /// A built-in blueprint or a TOML file [default: that of the model the plugin names]
+    /// A command that reads a case on each line, and answers each on a line as `price --format json` does
+    #[arg(long, value_name = "CMD")]
+    command: Option<String>,
+    /// A built-in blueprint or a TOML file [default: that of the pricer's model]
     #[arg(long, value_name = "NAME|FILE")]
     blueprint: Option<PathBuf>,
     /// What to print
@@ -46,6 +54,10 @@ pub(super) struct Arguments {
     #[arg(long)]
     fail_fast: bool,
     #[command(flatten)]
+    binding: loading::Binding,
+    #[command(flatten)]
+    access: loading::Access,
+    #[command(flatten)]
     limits: limits::Flags,
 }
 
@@ -63,21 +75,23 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
         .as_ref()
         .map(Blueprint::load)
         .transpose()?;
-    let sandbox = arguments.limits.sandbox()?;
+    let wishes = arguments.binding.wishes_to_judge(blueprint.as_ref())?;
+    let loader = arguments.limits.loader(&arguments.access, true)?;
     if let Some(out) = &arguments.out {
         std::fs::create_dir_all(out).with_context(|| out.display().to_string())?;
     }
     let (format, mut status, mut printed) = (arguments.format, Status::Passed, Ok(()));
     let mut outcomes: Vec<Outcome> = Vec::new();
-    for (index, path) in arguments.plugins.iter().enumerate() {
-        let report = judge(arguments, &sandbox, blueprint.as_ref(), path);
+    let all = Given::all(&arguments.plugins, arguments.command.as_deref());
+    for (index, given) in all.into_iter().enumerate() {
+        let report = judge(arguments, (&loader, &wishes), blueprint.as_ref(), given);
         status = status.max(
             report
                 .as_ref()
                 .map_or_else(complain, |report| report.verdict.into()),
         );
         let outcome = [Outcome {
-            invocation: arguments.invocation(path),
+            invocation: arguments.invocation(given, &loader),
             report: report.map_err(|error| one_line(&error)),
         }];
         if format.streams() && printed.is_ok() {
@@ -114,7 +128,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
 }
 
 impl Arguments {
-    fn invocation(&self, plugin: &Path) -> Invocation {
+    fn invocation(&self, given: Given, loader: &Loader) -> Invocation {
         let files = [
             ("blueprint", &self.blueprint),
             ("repository", &self.repository),
@@ -127,18 +141,17 @@ impl Arguments {
         });
         let fail_fast = if self.fail_fast { " --fail-fast" } else { "" };
         Invocation {
-            plugin: plugin.display().to_string(),
-            limits: self.limits.limits(),
             flags: files.collect::<String>() + &self.search.budget_flags() + fail_fast,
+            ..given.invocation(loader, &self.binding)
         }
     }
 }
 
 fn judge(
     arguments: &Arguments,
-    sandbox: &Sandbox,
+    (loader, wishes): (&Loader, &Wishes),
     blueprint: Option<&Blueprint>,
-    path: &Path,
+    given: Given,
 ) -> anyhow::Result<Report> {
     let mut options = arguments.search.options(&arguments.limits);
     options.fail_fast = arguments.fail_fast;
@@ -147,8 +160,30 @@ fn judge(
         ProfileName::Paper => Profile::Paper,
     };
     let started = Instant::now();
-    let plugin = load(sandbox, path)?;
+    let loaded = given.load(
+        loader,
+        wishes,
+        blueprint.map(|blueprint| blueprint.contract.default_case()),
+    )?;
+    let plugin = loaded.pricer();
     let load_seconds = started.elapsed().as_secs_f64();
+    // A plugin that names another model than --model is held to that one's blueprint, and so fails.
+    let is_another = |model: &&String| {
+        plugin
+            .describe()
+            .is_ok_and(|said| said.model_key() != model_key(model))
+    };
+    let expected = pool(1)?.install(|| {
+        wishes
+            .model
+            .as_ref()
+            .filter(|_| blueprint.is_none())
+            .filter(is_another)
+    });
+    let expected = expected
+        .map(|model| Blueprint::load(model_key(model)))
+        .transpose()?;
+    let blueprint = blueprint.or(expected.as_ref());
     if let Some(folder) = &arguments.repository {
         anyhow::ensure!(folder.is_dir(), "{}: no such repository", folder.display());
         let knowledge = Repository::at(folder).read()?;
@@ -166,21 +201,15 @@ fn judge(
             .map(|blueprint| knowledge.witnesses(&blueprint.contract))
             .unwrap_or_default();
     }
-    let mut report = with_progress(&plugin, path, blueprint, &options)?;
+    let mut report = with_progress(plugin, &given.name(), blueprint, &options)?;
     report.timing.load_seconds = load_seconds;
     report.timing.total_seconds += load_seconds;
     Ok(report)
 }
 
-pub(super) fn load(sandbox: &Sandbox, path: &Path) -> anyhow::Result<Plugin> {
-    let progress = Progress::new();
-    progress.say(&format!("compiling {}", path.display()));
-    Ok(sandbox.load(path)?)
-}
-
 pub(super) fn with_progress(
-    plugin: &Plugin,
-    path: &Path,
+    plugin: &dyn Pricer,
+    name: &str,
     blueprint: Option<&Blueprint>,
     options: &Options,
 ) -> anyhow::Result<Report> {
@@ -188,7 +217,7 @@ pub(super) fn with_progress(
     let search = blueprint.map_or(500, |blueprint| blueprint.contract.search_requests);
     let progress = Progress::of(
         250 + 3 * search * options.depth / 2,
-        &format!("requests to {}", plain::path(path)),
+        &format!("requests to {}", plain::line(name, 200)),
     );
     let on_call = || {
         progress.advance();
@@ -202,5 +231,5 @@ pub(super) fn with_progress(
         blueprint,
         options,
     )
-    .with_context(|| path.display().to_string())
+    .with_context(|| name.to_owned())
 }

@@ -1,7 +1,7 @@
 //! The rules that give a fault its category, its reasons and its remedy.
 
 use ridge_reference_pricers::Model;
-use ridge_repository::Contract;
+use ridge_repository::{Contract, Sides};
 
 use super::{Category, observe};
 use crate::Cause;
@@ -55,10 +55,22 @@ pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
         Explanation::None => reasons.lines.push(check.rule.to_owned()),
         Explanation::Misread(reading) => reasons.misread(reading),
         Explanation::SidesSwapped => {
-            reasons
-                .lines
-                .push("The calls are the true puts, and the puts the true calls.".to_owned());
-            reasons.suggestion = "Return the calls first, and then the puts.".to_owned();
+            let (seen, remedy) = match contract.sides {
+                Sides::Calls => (
+                    "The calls are the true puts.",
+                    "Return the call. If it is meant to price puts, give --bind return=put.",
+                ),
+                Sides::Puts => (
+                    "The puts are the true calls.",
+                    "Return the put. If it is meant to price calls, give --bind return=call.",
+                ),
+                _ => (
+                    "The calls are the true puts, and the puts the true calls.",
+                    "Return the calls first, and then the puts.",
+                ),
+            };
+            reasons.lines.push(seen.to_owned());
+            reasons.suggestion = remedy.to_owned();
         }
         Explanation::Consequence => {
             reasons
@@ -72,6 +84,17 @@ pub(super) fn explain(contract: &Contract, fault: &Fault) -> Reasons {
             controls,
             is_plain,
         } => reasons.numerical(convergence, controls, *is_plain),
+        Explanation::FixedSeed => {
+            reasons.category = Category::MethodChoice;
+            reasons.lines.push(
+                "It draws random numbers, but its answer does not depend on the seed, so its noise cannot be told from a defect."
+                    .to_owned(),
+            );
+            reasons.suggestion = format!(
+                "Take the seed as an argument named `seed`, so that the noise can be measured. {}",
+                simulation::NOISE.remedy
+            );
+        }
         Explanation::Simulation(outcome) => reasons.simulation(contract, outcome),
     }
     let assumes_a_positive_asset = [bounds::CHECK.code, density::CHECK.code].contains(&check.code)
@@ -109,6 +132,10 @@ impl Reasons {
             Trend::Stays => format!("The error stays as the resolution rises: {by_level}."),
             Trend::Ignored => {
                 "The pricer ignores `refinement`, so coarse controls cannot be ruled out."
+                    .to_owned()
+            }
+            Trend::Unasked => {
+                "No argument sets its resolution, so coarse controls cannot be ruled out."
                     .to_owned()
             }
             Trend::Unknown => "The pricer gave no answer at refinement 1.".to_owned(),

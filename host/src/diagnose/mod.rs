@@ -16,7 +16,7 @@ use ridge_repository::{Case, Contract};
 use serde::{Deserialize, Serialize};
 
 use crate::measure::Measurement;
-use crate::measure::checks::{Block, Check, MAX_RATIO, validity};
+use crate::measure::checks::{Block, Check, MAX_RATIO, Side, validity};
 use crate::measure::investigate::{Explanation, Fault, Witness};
 use crate::measure::survey::{Ending, Survey};
 use crate::measure::trial::Residual;
@@ -185,6 +185,20 @@ pub(crate) fn wrong_model(named: &str, wanted: &str) -> Finding {
     let message =
         format!("The plugin names the model \"{named}\", but the blueprint is for `{wanted}`.");
     Finding::fatal(&validity::WRONG_MODEL, Category::Bug, message)
+}
+
+pub(crate) fn missing_inputs(inputs: &[&String]) -> Finding {
+    let names: Vec<String> = inputs.iter().map(|name| format!("`{name}`")).collect();
+    let message = format!(
+        "The pricer has no argument for {}, which the blueprint varies.",
+        plain::list(&names)
+    );
+    Finding::fatal(&validity::MISSING_INPUT, Category::Bug, message)
+}
+
+pub(crate) fn missing_side(side: Side) -> Finding {
+    let message = format!("The pricer gives no {side}s, which the blueprint asks for.");
+    Finding::fatal(&validity::MISSING_SIDE, Category::Bug, message)
 }
 
 /// What must change comes first, then what is only reported.

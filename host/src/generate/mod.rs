@@ -1,6 +1,5 @@
-//! The paper's generation operator: from a prompt to a reply, and from source to a plugin.
+//! The paper's generation operator: from a prompt to a reply.
 
-pub(crate) mod build;
 pub(crate) mod generator;
 pub(crate) mod reply;
 pub(crate) mod scaffold;

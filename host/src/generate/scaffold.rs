@@ -6,25 +6,10 @@ use anyhow::bail;
 use ridge_repository::{Blueprint, store};
 use serde_json::json;
 
+use crate::compile::rust::frame;
 use crate::{plain, templates};
 
-const MANIFEST: &str = include_str!("../../templates/guest/manifest.toml");
-const SDK_MANIFEST: &str = include_str!("../../templates/guest/sdk-manifest.toml");
-const LOCK: &str = include_str!("../../templates/guest/versions.lock");
 const BLACK_SCHOLES: &str = include_str!("../../templates/guest/black-scholes.rs.txt");
-
-/// Every file of a guest crate but its own source.
-pub(crate) fn frame() -> Vec<(String, &'static str)> {
-    let sdk = ridge_guest_sdk::sources::SOURCES
-        .iter()
-        .chain(&[("Cargo.toml", SDK_MANIFEST)]);
-    let sdk = sdk.map(|&(path, text)| (format!("ridge-guest-sdk/{path}"), text));
-    sdk.chain([
-        ("Cargo.toml".to_owned(), MANIFEST),
-        ("Cargo.lock".to_owned(), LOCK),
-    ])
-    .collect()
-}
 
 /// Replaces no file.
 pub(crate) fn create(folder: &Path, blueprint: &Blueprint) -> anyhow::Result<()> {

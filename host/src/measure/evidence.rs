@@ -138,10 +138,7 @@ impl Evidence {
                 .as_ref()
                 .map(|noise| plain::rounded(noise.share_of_spot, 3)),
             noise_allowance: lab.noise_allowance,
-            coverage: trials
-                .chunk_by(|a, b| a.probe.stage == b.probe.stage)
-                .map(Coverage::new)
-                .collect(),
+            coverage: Coverage::by_stage(trials),
             checks: checks::ALL
                 .iter()
                 .filter_map(|check| CheckRecord::new(check, trials))
@@ -192,20 +189,21 @@ impl Level {
 }
 
 impl Coverage {
-    fn new(trials: &[Trial]) -> Self {
-        let mut judged_by = BTreeMap::new();
-        for truth in trials
-            .iter()
-            .filter_map(Trial::slice)
-            .flat_map(|slice| &slice.truths)
-        {
-            *judged_by.entry(truth.source).or_default() += 1;
+    fn by_stage(trials: &[Trial]) -> Vec<Self> {
+        let mut stages = BTreeMap::new();
+        for trial in trials {
+            let stage = trial.probe.stage;
+            let coverage = stages.entry(stage).or_insert_with(|| Self {
+                stage,
+                requests: 0,
+                judged_by: BTreeMap::new(),
+            });
+            coverage.requests += trial.requests.len();
+            for truth in trial.slice().iter().flat_map(|slice| &slice.truths) {
+                *coverage.judged_by.entry(truth.source).or_default() += 1;
+            }
         }
-        Self {
-            stage: trials[0].probe.stage,
-            requests: trials.iter().map(|trial| trial.requests.len()).sum(),
-            judged_by,
-        }
+        stages.into_values().collect()
     }
 }
 

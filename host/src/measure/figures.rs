@@ -84,16 +84,10 @@ impl Figures {
 }
 
 fn errors(slice: &Slice) -> Option<(f64, Vec<f64>)> {
-    let ratios: Vec<f64> = accuracy::gaps(slice, slice.truths.first()?)
-        .map(|gap| gap.ratio())
-        .collect();
-    Some((
-        slice.case.maturity,
-        ratios
-            .chunks(2)
-            .map(|sides| sides[0].max(sides[1]))
-            .collect(),
-    ))
+    let gaps: Vec<_> = accuracy::gaps(slice, slice.truths.first()?).collect();
+    let by_strike = gaps.chunk_by(|a, b| a.index == b.index);
+    let ratios = by_strike.map(|sides| sides.iter().map(|gap| gap.ratio()).fold(0.0, f64::max));
+    Some((slice.case.maturity, ratios.collect()))
 }
 
 /// The witnesses' own sequences, or else the requests that were asked one level finer.

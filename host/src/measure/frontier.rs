@@ -13,7 +13,7 @@ use crate::{Pricer, Profile};
 
 const LEVELS: u8 = 4;
 /// The next level would cost several times this.
-const LAST_FUEL: u64 = 10_000_000_000;
+const LAST_EFFORT: u64 = 10_000_000_000;
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Point {
@@ -37,7 +37,12 @@ pub(crate) fn measure(
     let lab = Lab::new(pricer, &exacting, trusted, Profile::Full);
     let mut case = strikes::window(contract, &contract.default_case(), 50, f64::INFINITY, 0.5);
     let mut points: Vec<Point> = Vec::new();
-    while case.refinement < LEVELS && points.last().is_none_or(|last| last.fuel < LAST_FUEL) {
+    let levels = if lab.plan.offer.as_ref().is_none_or(|offer| offer.can_refine) {
+        LEVELS
+    } else {
+        1
+    };
+    while case.refinement < levels {
         let before = lab.pricer_time();
         let trial = lab.run(Probe::new(Stage::Refinement, case.clone()));
         let Some(slice) = trial.slice() else { break };
@@ -52,6 +57,9 @@ pub(crate) fn measure(
             fuel: trial.fuel(),
             time: lab.pricer_time() - before,
         });
+        if trial.effort() >= LAST_EFFORT {
+            break;
+        }
         case.refinement += 1;
     }
     points

@@ -5,19 +5,21 @@ use std::time::{Duration, Instant};
 
 use ridge_repository::{Case, Contract};
 
-use super::checks::{self, Check, Gap, accuracy, calendar, invariance, validity};
+use super::checks::{self, Check, Gap, Side, accuracy, calendar, invariance, validity};
+use super::plan::Plan;
 use super::probe::{Probe, Relation, Stage};
 use super::slice::Slice;
 use super::terms::{Terms, in_contract};
 use super::trial::{ABNORMAL_FACTOR, Request, Residual, Trial};
 use super::truth::{Known, Oracle, Source};
-use crate::{Answer, Call, FailureKind, Pricer, Profile};
+use crate::{Answer, Call, Failure, FailureKind, Pricer, Profile};
 
 pub(super) struct Lab<'a> {
     pricer: &'a dyn Pricer,
     pub contract: &'a Contract,
     pub oracle: Oracle<'a>,
     pub profile: Profile,
+    pub plan: Plan,
     /// The share of the spot that the contract grants this pricer for Monte Carlo error.
     pub noise_allowance: f64,
     pricer_nanos: AtomicU64,
@@ -35,6 +37,10 @@ impl<'a> Lab<'a> {
             contract,
             oracle: Oracle { contract, trusted },
             profile,
+            plan: Plan {
+                offer: pricer.offer(),
+                is_noisy: false,
+            },
             noise_allowance: 0.0,
             pricer_nanos: AtomicU64::new(0),
         }
@@ -46,6 +52,19 @@ impl<'a> Lab<'a> {
 
     pub(super) fn price(&self, case: &Case) -> Call {
         self.timed(|| self.pricer.price(case))
+    }
+
+    /// A usable answer, with a side that the contract leaves out filled in by parity.
+    pub(super) fn checked(&self, call: Call, case: &Case) -> Result<Answer, Failure> {
+        let mut answer = call.checked_on(self.contract.sides, case)?;
+        if answer.calls.is_empty() {
+            answer.calls =
+                Terms::new(self.contract, case).by_parity(Side::Call, &case.strikes, &answer.puts);
+        } else if answer.puts.is_empty() {
+            answer.puts =
+                Terms::new(self.contract, case).by_parity(Side::Put, &case.strikes, &answer.calls);
+        }
+        Ok(answer)
     }
 
     fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -77,8 +96,9 @@ impl<'a> Lab<'a> {
         Request {
             case: case.clone(),
             fuel: call.fuel,
-            outcome: call
-                .checked(case)
+            effort: self.plan.effort(case, call.fuel),
+            outcome: self
+                .checked(call, case)
                 .map(|answer| self.slice(case, answer, stage)),
         }
     }
@@ -120,6 +140,7 @@ impl<'a> Lab<'a> {
             case: case.clone(),
             terms,
             answer,
+            sides: self.contract.sides,
             truths,
             doubt,
             tolerances,
@@ -216,7 +237,9 @@ impl<'a> Lab<'a> {
         // Nothing promises that a finer resolution is affordable, or that memory lasts for a long history.
         let is_cost = failure.kind.is_costly()
             || matches!(failure.kind, FailureKind::Refused | FailureKind::Stack);
-        if case.refinement > 0 && is_cost || index > 2 && failure.kind == FailureKind::Memory {
+        // Where we double an argument, the pricer has promised nothing of the result.
+        let is_excused = is_cost || self.plan.offer.is_some();
+        if case.refinement > 0 && is_excused || index > 2 && failure.kind == FailureKind::Memory {
             residual.fails_above = None;
         }
         Some(residual)

@@ -12,6 +12,7 @@ pub(crate) mod history;
 mod hull;
 pub(crate) mod investigate;
 mod lab;
+pub(crate) mod plan;
 pub(crate) mod probe;
 mod proxy;
 pub(crate) mod queue;

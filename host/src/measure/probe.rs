@@ -8,7 +8,7 @@ use super::history::History;
 use super::terms::{Terms, moved};
 
 /// The parts of a validation, in the order in which they run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Stage {
     Corners,

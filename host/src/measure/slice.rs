@@ -2,16 +2,19 @@
 
 use ridge_repository::Case;
 
-use super::checks::{Gap, Side, Wanted};
+use super::checks::{self, Gap, Side, Wanted};
 use super::terms::Terms;
 use super::truth::Truth;
 use crate::Answer;
+use crate::pricer::Sides;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Slice {
     pub case: Case,
     pub terms: Terms,
+    /// A side that is not judged is filled in by parity.
     pub answer: Answer,
+    pub sides: Sides,
     /// The true prices that are known for the case, the best source first.
     pub truths: Vec<Truth>,
     /// Why those may not suffice to judge the answer.
@@ -24,6 +27,11 @@ pub(crate) struct Slice {
 }
 
 impl Slice {
+    /// The worst of `gaps` among the prices that are the pricer's own.
+    pub(crate) fn worst(&self, gaps: impl IntoIterator<Item = Gap>) -> Option<Gap> {
+        checks::worst(gaps.into_iter().filter(|gap| gap.side.is_among(self.sides)))
+    }
+
     pub(crate) fn prices(&self, side: Side) -> &[f64] {
         match side {
             Side::Call => &self.answer.calls,

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::checks::Family;
-use super::domain::{self, Climb, Space, design};
+use super::domain::{self, Climb, Space, design, hierarchy};
 use super::investigate::simulation::Noise;
 use super::lab::Lab;
 use super::probe::Probe;
@@ -14,8 +14,8 @@ use super::queue;
 use super::trial::Trial;
 use crate::{Failure, Options, Profile};
 
-/// Once the verdict is settled, more requests only sharpen the diagnosis, and get this much fuel.
-const FUEL_AFTER_FAILURE: u64 = 20_000_000_000;
+/// Once the verdict is settled, more requests only sharpen the diagnosis, and get this much effort.
+const EFFORT_AFTER_FAILURE: u64 = 20_000_000_000;
 /// An error this many times what would fail needs no climbing.
 const PLAIN_FAILURE: f64 = 100.0;
 const MAX_CLIMBS: usize = 4;
@@ -46,7 +46,7 @@ pub(crate) struct Survey {
     started: Instant,
     pub noise: Option<Noise>,
     pub fail_fast: bool,
-    fuel_at_first_failure: Option<u64>,
+    effort_since_failure: Option<u64>,
 }
 
 impl Survey {
@@ -62,7 +62,7 @@ impl Survey {
             started: Instant::now(),
             noise: None,
             fail_fast: options.fail_fast,
-            fuel_at_first_failure: None,
+            effort_since_failure: None,
         };
         // The first request runs alone, so that a pricer that always hangs is waited for once.
         let mut opening = vec![lab.run(design::opening(lab.contract, 0))];
@@ -74,6 +74,7 @@ impl Survey {
             && first.answer != second.answer
         {
             survey.noise = Noise::measure(lab, first);
+            lab.plan.is_noisy = survey.noise.is_some();
             lab.noise_allowance = survey
                 .noise
                 .as_ref()
@@ -97,19 +98,27 @@ impl Survey {
 
     fn run_stages(&mut self, lab: &Lab, options: &Options) {
         let contract = lab.contract;
+        let space = &mut Space::new(contract, options.seed);
+        space.max_strikes = lab.plan.max_strikes();
+        let size = (contract.search_requests).saturating_mul(options.depth.max(1));
         let sets = design::parameter_sets(&lab.oracle);
-        self.run(lab, design::corners(contract, lab.profile));
-        self.run(lab, design::grid(contract, &sets));
+        self.run(lab, design::corners(contract, lab.profile), space);
+        // Few requests follow a failure of such a pricer, and these say most of where and why it fails.
+        let early = match space.max_strikes {
+            Some(_) if lab.profile == Profile::Full => size / 3,
+            _ => 0,
+        };
+        if early > 0 {
+            self.run(lab, domain::search::random(space, 0..early), space);
+        }
+        self.run(lab, design::grid(contract, &sets), space);
         self.run(
             lab,
-            domain::hierarchy::witnesses(contract, &options.witnesses),
+            hierarchy::witnesses(contract, &options.witnesses),
+            space,
         );
-        let mut space = Space::new(contract, options.seed);
-        let size = contract
-            .search_requests
-            .saturating_mul(options.depth.max(1));
         let has_primary = lab.oracle.primary_source().is_some();
-        let (benchmarks, outside) = domain::hierarchy::benchmarks(contract);
+        let (benchmarks, outside) = hierarchy::benchmarks(contract);
         if lab.profile == Profile::Full || !has_primary {
             // With no reference, these are all the true prices that there are.
             let drawn = match lab.profile {
@@ -117,25 +126,43 @@ impl Survey {
                 Profile::Full if has_primary => size / 50,
                 Profile::Full => size / 2,
             };
-            self.run(lab, benchmarks);
-            self.run(lab, domain::hierarchy::limits(&mut space, drawn));
-            self.run(lab, domain::hierarchy::proxy(&mut space, &sets, drawn / 5));
+            self.run(lab, benchmarks, space);
+            self.run(lab, hierarchy::limits(space, drawn), space);
+            self.run(lab, hierarchy::proxy(space, &sets, drawn / 5), space);
         }
         if lab.profile == Profile::Paper {
             return;
         }
         let mut relations = domain::relations::calendar_suspects(contract, &self.trials);
-        relations.extend(domain::relations::invariances(&mut space));
-        self.run(lab, relations);
-        self.run(lab, domain::reuse::probes(&mut space));
-        self.run(lab, domain::special::probes(&mut space));
-        self.run(lab, domain::search::extremes(&mut space, size / 4));
-        self.run(lab, domain::search::vertices(&mut space, size / 4));
-        self.run(lab, domain::search::random(&mut space, size));
-        self.climb(lab, &mut space, size / 5);
-        let drawn = if has_primary { 2 } else { size / 10 };
-        self.run(lab, domain::relations::refinements(&mut space, drawn));
-        self.run(lab, outside);
+        relations.extend(domain::relations::invariances(space));
+        self.run(lab, relations, space);
+        self.run(lab, domain::reuse::probes(space), space);
+        self.run(lab, domain::special::probes(space), space);
+        self.run(lab, domain::search::extremes(space, size / 4), space);
+        self.run(lab, domain::search::vertices(space, size / 4), space);
+        self.run(lab, domain::search::random(space, early..size), space);
+        self.climb(lab, space, size / 5);
+        // A file as it was written never agreed to be refined, so that serves only where nothing better does.
+        if !has_primary || lab.plan.offer.is_none() {
+            let drawn = if has_primary { 2 } else { size / 10 };
+            self.run(lab, domain::relations::refinements(space, drawn), space);
+        }
+        let lacks = lab
+            .plan
+            .offer
+            .as_ref()
+            .map_or(&[][..], |offer| &offer.lacks);
+        let can_be_asked = |probe: &Probe| {
+            let inputs = probe.case.inputs();
+            inputs
+                .filter(|(name, _)| lacks.iter().any(|lacked| lacked == name))
+                .all(|(name, value)| contract.ranges[name].contains(value))
+        };
+        self.run(
+            lab,
+            outside.into_iter().filter(can_be_asked).collect(),
+            space,
+        );
     }
 
     /// Climbs again for as long as that brings a pricer nearer to failing.
@@ -148,7 +175,7 @@ impl Survey {
             let mut climb = Climb::new(number, &self.trials, requests);
             while let Some(probes) = climb.next_round(space) {
                 let start = self.trials.len();
-                self.run(lab, probes);
+                self.run(lab, probes, space);
                 climb.learn(&self.trials[start..]);
             }
             let after = self.severity();
@@ -168,8 +195,9 @@ impl Survey {
         searched.map(Trial::severity).fold(0.0, f64::max)
     }
 
-    fn run(&mut self, lab: &Lab, probes: Vec<Probe>) {
+    fn run(&mut self, lab: &Lab, mut probes: Vec<Probe>, space: &mut Space) {
         if self.ending == Ending::Complete {
+            probes.iter_mut().for_each(|probe| space.afford(probe));
             queue::in_order(
                 &probes,
                 |probe| lab.run(probe.clone()),
@@ -180,13 +208,14 @@ impl Survey {
 
     fn accept(&mut self, trial: Trial) -> ControlFlow<()> {
         self.fuel = self.fuel.saturating_add(trial.fuel());
-        if trial.severity() > 1.0 {
-            self.fuel_at_first_failure.get_or_insert(self.fuel);
-        }
+        self.effort_since_failure = match self.effort_since_failure {
+            Some(effort) => Some(effort.saturating_add(trial.effort())),
+            None => (trial.severity() > 1.0).then_some(0),
+        };
         let is_late = self.started.elapsed() > self.time_budget;
-        self.ending = match self.fuel_at_first_failure {
+        self.ending = match self.effort_since_failure {
             _ if trial.fails(Family::Validity) => Ending::FailedCall,
-            Some(before) if self.fail_fast || self.fuel - before > FUEL_AFTER_FAILURE => {
+            Some(effort) if self.fail_fast || effort > EFFORT_AFTER_FAILURE => {
                 Ending::AlreadyFailed
             }
             Some(_) if is_late => Ending::AlreadyFailed,

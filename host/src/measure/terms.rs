@@ -6,6 +6,8 @@ use implied_vol::{DefaultSpecialFn, ImpliedBlackVolatility};
 use ridge_reference_pricers::Model;
 use ridge_repository::{Case, Contract, Range};
 
+use crate::pricer::Side;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Terms {
     pub forward: f64,
@@ -43,6 +45,15 @@ impl Terms {
     /// Today's value of the asset, delivered at maturity.
     pub(crate) fn asset_value(&self) -> f64 {
         self.forward * self.discount
+    }
+
+    /// The prices of the side `wanted`, from those of the other.
+    pub(crate) fn by_parity(&self, wanted: Side, strikes: &[f64], others: &[f64]) -> Vec<f64> {
+        let sign = if wanted == Side::Call { 1.0 } else { -1.0 };
+        let pairs = others.iter().zip(strikes);
+        pairs
+            .map(|(price, strike)| price + sign * self.discount * (self.forward - strike))
+            .collect()
     }
 
     /// How many deviations `strike` lies above the forward.

@@ -65,6 +65,8 @@ impl Residual {
 pub(crate) struct Request {
     pub case: Case,
     pub fuel: u64,
+    /// See [`super::plan::Plan::effort`].
+    pub effort: u64,
     pub outcome: Result<Slice, Failure>,
 }
 
@@ -84,6 +86,11 @@ impl Trial {
 
     pub(crate) fn fuel(&self) -> u64 {
         let costs = self.requests.iter().map(|request| request.fuel);
+        costs.fold(0, u64::saturating_add)
+    }
+
+    pub(crate) fn effort(&self) -> u64 {
+        let costs = self.requests.iter().map(|request| request.effort);
         costs.fold(0, u64::saturating_add)
     }
 

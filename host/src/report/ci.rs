@@ -116,6 +116,12 @@ pub(super) fn markdown(outcome: &Outcome) -> String {
             .collect::<Vec<_>>()
             .join(" ")
     }));
+    if !report.binding().is_empty() {
+        text += &format!(
+            "\nBinding:\n\n{}\n",
+            plain::fenced(&report.binding().join("\n"), "text")
+        );
+    }
     for finding in &report.findings {
         text += &format!(
             "\n### {}: `{}`\n\n{}\n\n**Change:** {}\n",

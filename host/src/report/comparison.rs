@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::measure::frontier::Point;
 use crate::plain::{self, size};
-use crate::{Report, Verdict};
+use crate::{Offer, Report, Runner, Verdict};
 
 #[derive(Serialize)]
 pub(crate) struct Comparison {
@@ -27,6 +27,11 @@ pub(crate) struct Compared {
     /// In tolerances.
     worst_residual: Option<f64>,
     pub frontier: Vec<Point>,
+    runner: Runner,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    binding: Option<Offer>,
+    #[serde(skip)]
+    limitations: String,
     timing: Timing,
 }
 
@@ -50,6 +55,9 @@ impl Compared {
             method: plugin.description.method.clone(),
             sha256: plugin.sha256.clone(),
             verdict: report.verdict,
+            runner: plugin.runner,
+            binding: plugin.binding.clone(),
+            limitations: report.limitations(),
             level: level.map(|level| level.letter),
             vol_error: level.and_then(|level| level.vol_error),
             worst_residual: telling.map(|check| check.worst.ratio).reduce(f64::max),
@@ -85,12 +93,16 @@ impl Comparison {
             let production = plugin.frontier.first();
             [
                 plugin.verdict.to_string().to_uppercase(),
-                plugin.file.clone(),
+                plugin.file.clone() + &plugin.limitations,
                 format!("\"{}\"", plugin.method),
                 plugin.level.unwrap_or('-').to_string(),
                 cell(plugin.vol_error),
                 cell(plugin.worst_residual),
-                cell(production.map(|point| point.fuel as f64)),
+                cell(
+                    production
+                        .map(|point| point.fuel as f64)
+                        .filter(|fuel| *fuel > 0.0),
+                ),
                 cell(production.map(|point| 1e3 * point.time.as_secs_f64())),
             ]
         });
@@ -124,11 +136,11 @@ impl Comparison {
                 .frontier
                 .iter()
                 .map(|point| {
-                    format!(
-                        "{} for {} fuel",
-                        point.error.map_or("unknown".to_owned(), size),
-                        size(point.fuel as f64)
-                    )
+                    let error = point.error.map_or("unknown".to_owned(), size);
+                    match point.fuel {
+                        0 => format!("{error} in {} ms", size(1e3 * point.time.as_secs_f64())),
+                        fuel => format!("{error} for {} fuel", size(fuel as f64)),
+                    }
                 })
                 .collect();
             text += &format!(
@@ -140,6 +152,11 @@ impl Comparison {
                     plain::list(&points)
                 }
             );
+            let lines = plugin
+                .binding
+                .iter()
+                .flat_map(|offer| offer.calls.iter().chain(&offer.notes));
+            text.extend(lines.map(|line| format!("  Binding: {line}\n")));
         }
         text
     }

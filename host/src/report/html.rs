@@ -58,6 +58,8 @@ pub(crate) fn of_reports(
             "energy": size(report.energy),
             "seconds": size(report.timing.total_seconds),
             "blocks": report.blocks(),
+            "binding": report.binding(),
+            "limitations": report.limitations(),
             "findings": report.findings.iter().map(|found| finding(found, invocation.replay(found))).collect::<Vec<_>>(),
             "checks": checks.collect::<Vec<_>>(),
             "surfaces": surfaces.collect::<Vec<_>>(),

@@ -13,13 +13,13 @@ mod text;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use ridge_repository::Blueprint;
+use ridge_repository::{Blueprint, Sides};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnose::{self, score};
 use crate::measure::Evidence;
 use crate::measure::figures::Figures;
-use crate::{Category, Description, Finding, Options, Profile, plain};
+use crate::{Category, Description, Finding, Offer, Options, Pricer, Profile, Runner, plain};
 use scope::Scope;
 pub(crate) use scope::caveat;
 
@@ -79,6 +79,9 @@ pub(crate) struct Subject {
     pub profile: Profile,
     pub plugin: PluginIdentity,
     pub blueprint: BlueprintIdentity,
+    /// The options that were judged.
+    #[serde(skip)]
+    pub sides: Sides,
     host: &'static str,
 }
 
@@ -87,6 +90,9 @@ pub(crate) struct PluginIdentity {
     #[serde(flatten)]
     pub description: Description,
     pub sha256: Option<String>,
+    pub runner: Runner,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub binding: Option<Offer>,
 }
 
 /// Empty where a plugin failed before it could select one.
@@ -103,14 +109,13 @@ pub(crate) struct Timing {
     /// Summed over threads.
     pub pricer_seconds: f64,
     pub load_seconds: f64,
+    /// The cost of a process, which has no fuel.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cpu_seconds: Option<f64>,
 }
 
 impl Subject {
-    pub(crate) fn new(
-        sha256: Option<String>,
-        given: Option<&Blueprint>,
-        options: &Options,
-    ) -> Self {
+    pub(crate) fn new(pricer: &dyn Pricer, given: Option<&Blueprint>, options: &Options) -> Self {
         let mut blueprint = BlueprintIdentity {
             selected_by_plugin: given.is_none(),
             ..BlueprintIdentity::default()
@@ -122,9 +127,12 @@ impl Subject {
             profile: options.profile,
             plugin: PluginIdentity {
                 description: Description::default(),
-                sha256,
+                sha256: pricer.sha256(),
+                runner: pricer.runner(),
+                binding: pricer.offer(),
             },
             blueprint,
+            sides: Offer::sides_of(pricer),
             host: env!("CARGO_PKG_VERSION"),
         }
     }

@@ -28,7 +28,9 @@ pub(crate) struct Priced<'a> {
 enum Line<'a> {
     Prices {
         id: &'a str,
+        #[serde(skip_serializing_if = "<[f64]>::is_empty")]
         calls: &'a [f64],
+        #[serde(skip_serializing_if = "<[f64]>::is_empty")]
         puts: &'a [f64],
         #[serde(skip_serializing_if = "Option::is_none")]
         abs_error: Option<f64>,
@@ -73,13 +75,8 @@ impl Priced<'_> {
         match &self.answer {
             Err(error) => writer.write_record([&id, "", "", "", "", &cell(error)])?,
             Ok(answer) => {
-                for ((strike, call), put) in self
-                    .case
-                    .strikes
-                    .iter()
-                    .zip(&answer.calls)
-                    .zip(&answer.puts)
-                {
+                for (row, strike) in self.case.strikes.iter().enumerate() {
+                    let (call, put) = (answer.calls.get(row), answer.puts.get(row));
                     writer.serialize((&id, strike, call, put, self.abs_error, ""))?;
                 }
             }
@@ -98,6 +95,7 @@ impl Priced<'_> {
             ("call", &answer.calls),
             ("put", &answer.puts),
         ];
+        columns.retain(|(_, values)| !values.is_empty());
         columns.extend(
             answer
                 .standard_errors
@@ -105,7 +103,9 @@ impl Priced<'_> {
                 .map(|errors| ("standard error", errors)),
         );
         let differences: Option<Vec<f64>> = self.reference.as_ref().map(|reference| {
-            let gaps = |own: &[f64], wanted: &[f64], row: usize| (own[row] - wanted[row]).abs();
+            let gaps = |own: &[f64], wanted: &[f64], row: usize| {
+                own.get(row).map_or(0.0, |own| (own - wanted[row]).abs())
+            };
             let larger = |row| {
                 gaps(&answer.calls, &reference.calls, row).max(gaps(
                     &answer.puts,

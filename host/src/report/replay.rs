@@ -1,8 +1,13 @@
 //! The `price` command that replays a finding's witness.
 
-use ridge_repository::{Blueprint, Case};
+use std::path::PathBuf;
+
+use ridge_repository::Case;
 
 use super::Subject;
+use crate::bind::Wishes;
+use crate::pricer::starting_case;
+use crate::sandbox::process::Permissions;
 use crate::{Finding, Limits, Profile, plain};
 
 /// With more, the command would not fit a screen.
@@ -11,7 +16,12 @@ const MAX_STRIKES: usize = 12;
 /// How `validate` was called, as far as a replay must repeat it.
 #[derive(Clone, Debug)]
 pub(crate) struct Invocation {
+    /// The file, or else the command.
     pub plugin: String,
+    pub is_command: bool,
+    /// The model that the user gave, and the other flags that load the pricer, as shell words.
+    pub model: Option<String>,
+    pub loading: String,
     pub limits: Limits,
     /// The flags that named files or changed a budget, as shell words.
     pub flags: String,
@@ -21,6 +31,9 @@ impl Default for Invocation {
     fn default() -> Self {
         Self {
             plugin: "PLUGIN".to_owned(),
+            is_command: false,
+            model: None,
+            loading: String::new(),
             limits: Limits::default(),
             flags: String::new(),
         }
@@ -28,7 +41,48 @@ impl Default for Invocation {
 }
 
 impl Invocation {
+    pub(crate) fn new(
+        plugin: String,
+        limits: Limits,
+        wishes: &Wishes,
+        permissions: &Permissions,
+    ) -> Self {
+        let path = |path: &PathBuf| path.display().to_string();
+        let entries = (!wishes.entries.is_empty()).then(|| ("entry", wishes.entries.join(",")));
+        let binds = wishes
+            .binds
+            .iter()
+            .map(|(name, value)| ("bind", format!("{name}={value}")));
+        let python = permissions
+            .python
+            .iter()
+            .map(|python| ("python", path(python)));
+        let readable = permissions
+            .allow_read
+            .iter()
+            .map(|file| ("allow-read", path(file)));
+        let flags = entries
+            .into_iter()
+            .chain(binds)
+            .chain(python)
+            .chain(readable);
+        let mut loading: String = flags
+            .map(|(flag, value)| format!(" --{flag} {}", word(&value)))
+            .collect();
+        loading.extend(permissions.unconfined.then_some(" --unconfined"));
+        Self {
+            plugin,
+            limits,
+            loading,
+            model: wishes.model.clone(),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn plugin_word(&self) -> String {
+        if self.is_command {
+            return format!("--command {}", word(&self.plugin));
+        }
         let prefix = if self.plugin.starts_with('-') {
             "./"
         } else {
@@ -40,13 +94,15 @@ impl Invocation {
     pub(super) fn replay(&self, finding: &Finding) -> Option<String> {
         let witness = finding.witness.as_ref()?;
         let mut command = format!(
-            "ridge-host price {}{}",
+            "ridge-host price {}{}{}",
             self.plugin_word(),
+            self.loading,
             self.limit_flags()
         );
         if let (None, Some(flags)) = (&finding.related, case_flags(witness)) {
             return Some(command + &flags);
         }
+
         command += if finding.same_instance {
             " --reuse-instance --cases -"
         } else {
@@ -85,9 +141,12 @@ impl Invocation {
         } else {
             ""
         };
+        let model = (self.model.iter()).map(|model| format!(" --model {}", word(model)));
         format!(
-            "ridge-host validate {}{} --seed {}{depth}{profile}{}",
+            "ridge-host validate {}{}{}{} --seed {}{depth}{profile}{}",
             self.plugin_word(),
+            model.collect::<String>(),
+            self.loading,
             self.flags,
             subject.seed,
             self.limit_flags()
@@ -114,19 +173,6 @@ impl Invocation {
             .map(|(flag, value, _)| format!(" --{flag} {value}"))
             .collect()
     }
-}
-
-/// What `price` starts from when one case is given by flags.
-pub(crate) fn starting_case(model: &str) -> Case {
-    let built_in = Blueprint::built_in_names().find(|name| *name == model);
-    let blueprint =
-        Blueprint::load(built_in.unwrap_or("black-scholes")).expect("built-in blueprints load");
-    let mut case = blueprint.contract.default_case();
-    if built_in.is_none() {
-        model.clone_into(&mut case.model);
-        case.parameters = Default::default();
-    }
-    case
 }
 
 /// `None` where flags cannot say it: too many strikes, or parameters in another order.

@@ -5,7 +5,8 @@ use super::{Report, Verdict};
 use crate::measure::checks::Block;
 use crate::measure::evidence::Level;
 use crate::plain::{self, size};
-use crate::{Finding, Profile};
+use crate::pricer::Sides;
+use crate::{Finding, Profile, Runner};
 
 /// Later findings get one line each.
 const FINDINGS_IN_FULL: usize = 3;
@@ -17,6 +18,9 @@ impl Report {
             self.blocks()
                 .map(|(name, status)| format!("  {name:<26}{status}")),
         );
+        lines.extend((self.binding().iter().enumerate()).map(|(index, line)| {
+            format!("  {:<26}{line}", if index == 0 { "Binding" } else { "" })
+        }));
         let (mut in_full, mut follows_details) = (0, true);
         for (number, finding) in (1..).zip(&self.findings) {
             let heading = format!("{number}. [{}] {}", finding.category, finding.code);
@@ -58,15 +62,53 @@ impl Report {
         let mut line = format!("{verdict}  {}", invocation.plugin_word());
         if let Some(name) = &subject.blueprint.name {
             line += &format!(" against the blueprint `{name}`");
-            if subject.blueprint.selected_by_plugin {
+            if subject.blueprint.selected_by_plugin && subject.plugin.binding.is_none() {
                 line += ", selected by the plugin's model";
             }
         }
+        line += &self.limitations();
         line += &format!(" (seed {})", subject.seed);
         if subject.profile == Profile::Paper {
             line += ", by the paper's protocol alone";
         }
         line
+    }
+
+    /// What the verdict does not cover, or what was not guarded against, as clauses.
+    pub(super) fn limitations(&self) -> String {
+        let plugin = &self.subject.plugin;
+        let mut clauses = String::new();
+        if let Some(offer) = &plugin.binding {
+            let lacks: Vec<String> = offer
+                .lacks
+                .iter()
+                .map(|input| input.replace('_', " "))
+                .collect();
+            if !lacks.is_empty() {
+                clauses += &format!(", with no {}", plain::list(&lacks));
+            }
+        }
+        clauses += match self.subject.sides {
+            Sides::Calls => ", on calls only",
+            Sides::Puts => ", on puts only",
+            _ => "",
+        };
+        if plugin.runner == Runner::Unconfined
+            && plugin.sha256.is_some()
+            && plugin.binding.is_some()
+        {
+            clauses += ", run unconfined";
+        }
+        clauses
+    }
+
+    /// How a pricer with a signature of its own was called, a statement at a time.
+    pub(super) fn binding(&self) -> Vec<&str> {
+        let offers = self.subject.plugin.binding.iter();
+        offers
+            .flat_map(|offer| offer.calls.iter().chain(&offer.notes))
+            .map(String::as_str)
+            .collect()
     }
 
     pub(super) fn blocks(&self) -> [(&'static str, String); 3] {

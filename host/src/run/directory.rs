@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
-use ridge_repository::{Blueprint, store};
+use ridge_repository::{Blueprint, Sides, store};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -47,6 +47,10 @@ pub(super) fn unforeseen() -> u64 {
 }
 
 pub(super) fn write_json(path: &Path, value: &impl Serialize) -> anyhow::Result<()> {
+    Ok(store::write(path, versioned(value)?)?)
+}
+
+pub(super) fn versioned(value: &impl Serialize) -> anyhow::Result<String> {
     #[derive(Serialize)]
     struct Versioned<'a, T> {
         format: u64,
@@ -57,7 +61,7 @@ pub(super) fn write_json(path: &Path, value: &impl Serialize) -> anyhow::Result<
         format: FORMAT,
         value,
     })?;
-    Ok(store::write(path, text + "\n")?)
+    Ok(text + "\n")
 }
 
 /// `None` if there is no such file.
@@ -80,6 +84,12 @@ pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> anyhow::Result<Opti
 impl Directory {
     pub(crate) fn is_started(root: &Path) -> bool {
         root.join(MANIFEST).exists()
+    }
+
+    /// That of a run that has started. [`Directory::open`] says what is wrong with one that does not load.
+    pub(crate) fn frozen_blueprint(root: &Path) -> Option<Blueprint> {
+        let file = root.join(CONTRACT).join(FROZEN_FILES[0]);
+        Self::is_started(root).then(|| Blueprint::load(file).ok())?
     }
 
     pub(crate) fn first_in_inbox(root: &Path) -> Option<PathBuf> {
@@ -117,6 +127,7 @@ impl Directory {
                     "summary.json",
                     "best.wasm",
                     "best.rs",
+                    "best.py",
                 ]
                 .into_iter()
                 .find(is_taken)
@@ -172,12 +183,20 @@ impl Directory {
         let is_the_built_in = given.name == self.blueprint.name
             && Blueprint::built_in_names().any(|name| name == given.name)
             && Blueprint::load(&given.name)?.sha256() == given.sha256()
-            && given.contract.model == self.blueprint.contract.model;
+            && given.contract.model == self.blueprint.contract.model
+            && !self.is_narrowed();
         ensure!(
             is_the_built_in || essence(given) == essence(&self.blueprint),
             "this run's contract was frozen at its start, and --blueprint gives another; leave the flag out, or start a new run"
         );
         Ok(())
+    }
+
+    /// Whether the first pricer offered less than its blueprint asks, and the run froze that.
+    fn is_narrowed(&self) -> bool {
+        let contract = &self.blueprint.contract;
+        let yields = contract.ranges["dividend_yield"];
+        contract.sides != Sides::Both || yields.low == yields.high
     }
 
     pub(super) fn inbox(&self) -> PathBuf {

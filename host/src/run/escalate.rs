@@ -169,6 +169,7 @@ impl Run<'_> {
             &Acceptances { accepted },
         )?;
         let (from, to) = (self.directory.folder(last.number), self.fresh_folder()?);
+        super::dropped::copy_python(&from, &to)?;
         for name in [SOURCE, PLUGIN]
             .into_iter()
             .filter(|name| from.join(name).exists())

@@ -1,4 +1,4 @@
-//! Plugins that were put into a run's `inbox`.
+//! Pricers that were put into a run's `inbox`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,8 +6,10 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::Context;
 
-use super::directory::PLUGIN;
-use super::{Event, Run};
+use super::{Dropped, Event, Run, from_inbox};
+use crate::bind::Wishes;
+use crate::compile;
+use crate::error::Advice;
 
 /// A file that does not load, and has changed within this time, may still be on its way.
 const SETTLING: Duration = Duration::from_secs(3);
@@ -18,12 +20,18 @@ impl Run<'_> {
     pub(super) fn take_from_inbox(&self) -> anyhow::Result<bool> {
         let inbox = self.directory.inbox();
         while let Some((changed, path)) = oldest(&inbox) {
-            let loaded = self.sandbox.load(&path);
+            // Flags are for source, and a plugin may lie beside that.
+            let wishes = self.under_contract(match compile::language(&path) {
+                Some(_) => self.settings.wishes.clone(),
+                None => Wishes::default(),
+            });
+            let loaded = from_inbox(&path, self.loader, &wishes)
+                .and_then(|(loaded, _folder)| Dropped::new(&path, loaded, &wishes));
             let is_unchanged = modified(&path) == Some(changed);
             match loaded {
-                Ok(_) if is_unchanged => {
-                    fs::rename(&path, self.fresh_folder()?.join(PLUGIN))
-                        .with_context(|| path.display().to_string())?;
+                Ok(dropped) if is_unchanged => {
+                    dropped.write(&self.fresh_folder()?)?;
+                    fs::remove_file(&path).with_context(|| path.display().to_string())?;
                     return Ok(true);
                 }
                 Err(error)
@@ -31,8 +39,9 @@ impl Run<'_> {
                 {
                     let kept = set_aside(&inbox, &path)?;
                     (self.tell)(Event::Warning(&format!(
-                        "{error}; moved to {}",
-                        kept.display()
+                        "{error:#}; moved to {} {}",
+                        kept.display(),
+                        Advice::details_of(&error)
                     )));
                 }
                 _ => std::thread::sleep(RETRY),
@@ -55,10 +64,17 @@ pub(super) fn oldest(inbox: &Path) -> Option<(SystemTime, PathBuf)> {
     let plugins = paths.filter(|path| {
         path.extension()
             .is_some_and(|end| end.eq_ignore_ascii_case("wasm"))
+            || compile::language(path).is_some() && !is_header(path)
     });
     plugins
         .filter_map(|path| Some((modified(&path)?, path)))
         .min()
+}
+
+/// It lies there for a source file to include.
+fn is_header(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default().to_string_lossy();
+    ending.starts_with('h')
 }
 
 fn set_aside(inbox: &Path, path: &Path) -> anyhow::Result<PathBuf> {

@@ -1,6 +1,7 @@
 //! The loop: generate or take a plugin, build, validate, learn, and again until the stop signal.
 
 mod directory;
+mod dropped;
 mod escalate;
 mod inbox;
 pub(crate) mod iteration;
@@ -15,13 +16,15 @@ use std::fs;
 use std::time::{Duration, Instant};
 
 use ridge_repository::knowledge::Repository;
-use ridge_repository::store;
 
-use crate::generate::build::Builder;
+use crate::bind::Wishes;
+use crate::compile::rust::Builder;
 use crate::generate::generator::Generator;
-use crate::{Limits, Options, Sandbox, Verdict};
+use crate::load::Loader;
+use crate::{Options, Verdict};
 pub(crate) use directory::Directory;
-use directory::{PLUGIN, REPLY};
+use directory::REPLY;
+pub(crate) use dropped::{Dropped, from_inbox};
 use iteration::Iteration;
 pub(crate) use review::Reviewer;
 
@@ -32,8 +35,8 @@ pub(crate) struct Settings {
     pub reviewer: Option<Reviewer>,
     pub repository: Repository,
     pub options: Options,
-    pub limits: Limits,
-    pub build_timeout: Duration,
+    /// For the pricers of the inbox.
+    pub wishes: Wishes,
     pub prompt_chars: usize,
     pub watch: bool,
     /// These two count over the whole run, and the time over this command.
@@ -52,7 +55,7 @@ pub(crate) enum Event<'a> {
 pub(crate) struct Run<'a> {
     directory: Directory,
     settings: &'a Settings,
-    sandbox: &'a Sandbox,
+    loader: &'a Loader,
     tell: &'a dyn Fn(Event),
     builder: OnceCell<Builder>,
     history: Vec<Iteration>,
@@ -63,14 +66,14 @@ impl<'a> Run<'a> {
     pub(crate) fn resume(
         directory: Directory,
         settings: &'a Settings,
-        sandbox: &'a Sandbox,
+        loader: &'a Loader,
         tell: &'a dyn Fn(Event),
     ) -> anyhow::Result<Self> {
         let history = directory.history()?;
         let run = Self {
             directory,
             settings,
-            sandbox,
+            loader,
             tell,
             builder: OnceCell::new(),
             history,
@@ -90,24 +93,24 @@ impl<'a> Run<'a> {
     }
 
     /// Each of `plugins` becomes an iteration, after whatever an earlier command left unfinished.
-    pub(crate) fn add(&mut self, plugins: &[Vec<u8>]) -> anyhow::Result<()> {
-        let interrupted = fs::read(self.next_folder().join(PLUGIN)).ok();
+    pub(crate) fn add(&mut self, plugins: &[Dropped]) -> anyhow::Result<()> {
+        let interrupted = dropped::mark_in(&self.next_folder());
         self.finish_pending()?;
         // The same command again must not add twice what it had added before it was stopped.
         let done = plugins
             .iter()
-            .position(|plugin| Some(plugin) == interrupted.as_ref())
+            .position(|plugin| plugin.mark() == interrupted.as_ref())
             .filter(|&index| {
                 let numbers = (1..=self.history.len()).rev();
-                let added = numbers.map(|number| {
-                    fs::read(self.directory.folder(number).join(PLUGIN)).unwrap_or_default()
-                });
-                added
-                    .take(index + 1)
-                    .eq(plugins[..=index].iter().rev().cloned())
+                let added = numbers.map(|number| dropped::mark_in(&self.directory.folder(number)));
+                let given = plugins[..=index]
+                    .iter()
+                    .rev()
+                    .map(|plugin| plugin.mark().cloned());
+                added.take(index + 1).eq(given)
             });
         for plugin in &plugins[done.map_or(0, |index| index + 1)..] {
-            store::write(&self.fresh_folder()?.join(PLUGIN), plugin)?;
+            plugin.write(&self.fresh_folder()?)?;
             self.finish_pending()?;
         }
         Ok(())
@@ -146,6 +149,11 @@ impl<'a> Run<'a> {
             )));
             std::thread::sleep(INBOX_INTERVAL);
         }
+    }
+
+    /// `wishes`, with the model and the parameters of this run's contract.
+    fn under_contract(&self, wishes: Wishes) -> Wishes {
+        wishes.under(&self.directory.blueprint.contract)
     }
 
     fn is_out_of_time(&self) -> bool {
@@ -200,7 +208,7 @@ impl<'a> Run<'a> {
 
     fn finish_pending(&mut self) -> anyhow::Result<()> {
         let folder = self.next_folder();
-        if folder.join(REPLY).exists() || folder.join(PLUGIN).exists() {
+        if folder.join(REPLY).exists() || dropped::mark_in(&folder).is_some() {
             let iteration = self.complete(&folder)?;
             (self.tell)(Event::Finished(&iteration));
             self.history.push(iteration);

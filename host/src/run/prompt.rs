@@ -100,7 +100,7 @@ impl Run<'_> {
             revised_method: Some(self.method(None))
                 .filter(|method| *method != blueprint.method.text),
             contract: blueprint.contract.to_toml(),
-            fuel: plain::size(self.settings.limits.fuel as f64),
+            fuel: plain::size(self.loader.limits.fuel as f64),
             sdk: templates::SDK_GUIDE,
             lessons: lessons.into_iter().take(MAX_LESSONS).map(lesson).collect(),
             history: self

@@ -9,14 +9,15 @@ use serde::{Deserialize, Serialize};
 
 use super::directory::{PLUGIN, RECORD, REPLY, SOURCE, read_json, unforeseen, write_json};
 use super::iteration::{Iteration, Measured, Origin};
-use super::{Event, Run, escalate};
+use super::{Event, Run, dropped, escalate};
+use crate::compile::Notice;
+use crate::compile::rust::{Builder, Sources};
 use crate::diagnose::{self, Finding};
-use crate::generate::build::{Builder, Sources};
 use crate::generate::reply::{Parts, Reply, Stop};
 use crate::measure::survey::Ending;
 use crate::report::html;
 use crate::report::replay::{Invocation, word};
-use crate::{Plugin, Pricer, Report, Verdict, plain, validate};
+use crate::{Pricer, Report, Verdict, plain, validate};
 
 const MAX_NOTE_CHARS: usize = 400;
 const MAX_METHOD_CHARS: usize = 8000;
@@ -60,8 +61,13 @@ impl Run<'_> {
         if let Some(builder) = self.builder.get() {
             return Ok(builder);
         }
-        let announce = || (self.tell)(Event::Doing("compiling the SDK, once"));
-        let builder = Builder::new(self.settings.build_timeout, &announce)?;
+        let tell = |notice: Notice| {
+            (self.tell)(match notice {
+                Notice::Doing(what) => Event::Doing(what),
+                Notice::Warning(what) => Event::Warning(what),
+            });
+        };
+        let builder = Builder::new(&self.loader.settings, &tell)?;
         Ok(self.builder.get_or_init(|| builder))
     }
 
@@ -94,12 +100,32 @@ impl Run<'_> {
         self.directory
             .write_blueprint(number, self.method(Some(&iteration)))?;
         if iteration.findings.is_empty() {
-            match self.sandbox.load(folder.join(PLUGIN)) {
-                Ok(plugin) => self.measure(folder, &plugin, &accepted, &mut iteration)?,
+            let (file, wishes) = dropped::pricer_in(folder)?;
+            let permissions = &self.loader.settings.permissions;
+            let mut invocation = Invocation::new(
+                file.display().to_string(),
+                self.loader.limits,
+                &wishes,
+                permissions,
+            );
+            invocation.flags = format!(
+                " --blueprint {}",
+                word(&folder.join("blueprint.toml").display().to_string())
+            );
+            match self
+                .loader
+                .file(&file, &self.under_contract(wishes), &|_| {})
+            {
+                Ok(loaded) => self.measure(
+                    folder,
+                    (loaded.pricer(), &invocation),
+                    &accepted,
+                    &mut iteration,
+                )?,
                 Err(error) => iteration.findings.push(diagnose::unbuilt(
                     "build-error",
                     "The plugin does not load.",
-                    &error.to_string(),
+                    &plain::line(&format!("{error:#}"), 2000),
                 )),
             }
         }
@@ -173,7 +199,7 @@ impl Run<'_> {
     fn measure(
         &self,
         folder: &Path,
-        plugin: &Plugin,
+        (plugin, invocation): (&dyn Pricer, &Invocation),
         accepted: &[escalate::Acceptance],
         iteration: &mut Iteration,
     ) -> anyhow::Result<()> {
@@ -185,26 +211,17 @@ impl Run<'_> {
             .repository
             .read()?
             .witnesses(&blueprint.contract);
-        let flags = format!(
-            " --blueprint {}",
-            word(&folder.join("blueprint.toml").display().to_string())
-        );
         let mut judge = |seed: u64, name: &str| -> anyhow::Result<(Report, Vec<Finding>)> {
             options.seed = seed;
             let report = validate(plugin, Some(blueprint), &options)?;
-            let invocation = Invocation {
-                plugin: folder.join(PLUGIN).display().to_string(),
-                limits: self.settings.limits,
-                flags: flags.clone(),
-            };
             store::write(&folder.join(format!("{name}.json")), plain::json(&report)?)?;
             store::write(
                 &folder.join(format!("{name}.txt")),
-                report.to_text(&invocation),
+                report.to_text(invocation),
             )?;
             store::write(
                 &folder.join(format!("{name}.html")),
-                html::of_reports(&[(&invocation, &report)], &[])?,
+                html::of_reports(&[(invocation, &report)], &[])?,
             )?;
             let findings = escalate::with_acceptances(&report, accepted);
             Ok((report, findings))

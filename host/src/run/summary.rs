@@ -1,6 +1,7 @@
 //! The files that sum up a run. All follow from the iterations, so they are written anew each time.
 
 use std::fs;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use ridge_repository::store;
@@ -8,6 +9,7 @@ use serde::Serialize;
 
 use super::Run;
 use super::directory::{PLUGIN, SOURCE, write_json};
+use super::dropped::pricer_in;
 use super::iteration::{Iteration, Origin, best};
 use crate::{Verdict, plain};
 
@@ -53,11 +55,30 @@ impl Run<'_> {
         }
     }
 
+    /// The copy of the best pricer so far.
+    pub(crate) fn best_name(&self) -> &'static str {
+        match self.directory.root.join("best.py").exists() {
+            true => "best.py",
+            false => "best.wasm",
+        }
+    }
+
     pub(super) fn write_summary(&self) -> anyhow::Result<()> {
         let (root, summary) = (&self.directory.root, self.summary());
         if let Some(number) = summary.best_iteration {
-            for (name, copy) in [(PLUGIN, "best.wasm"), (SOURCE, "best.rs")] {
-                match fs::read(self.directory.folder(number).join(name)) {
+            let folder = self.directory.folder(number);
+            let (file, _) = pricer_in(&folder)?;
+            let python = if file != folder.join(PLUGIN) {
+                file
+            } else {
+                PathBuf::new()
+            };
+            for (file, copy) in [
+                (folder.join(PLUGIN), "best.wasm"),
+                (folder.join(SOURCE), "best.rs"),
+                (python, "best.py"),
+            ] {
+                match fs::read(file) {
                     Ok(content) => store::write(&root.join(copy), content)?,
                     // A dropped plugin has no source, and an earlier one's would mislead.
                     Err(_) => drop(fs::remove_file(root.join(copy))),

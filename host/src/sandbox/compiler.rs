@@ -12,7 +12,7 @@ use wasmtime::Engine;
 use wasmtime::component::Component;
 
 use super::load;
-use crate::process::{Confinement, Ending};
+use crate::launch::{Ending, Launcher, Trust, private_folder};
 use crate::{folders, plain};
 
 /// The hidden subcommand that calls [`compile_here`].
@@ -70,13 +70,13 @@ impl Compiler {
     }
 
     fn run_child(&self, input: &Path, output: &Path, timeout: Duration) -> anyhow::Result<()> {
-        let confinement = Confinement {
+        let launcher = Launcher {
             input: None,
             timeout,
             max_output_bytes: 1 << 20,
-            memory_mib: Some(self.memory_mib),
+            trust: Trust::Within(self.memory_mib),
         };
-        let finished = confinement.run(&self.program, |child| {
+        let finished = launcher.run(&self.program, |child| {
             // Each thread's own heap would count against the address space.
             child
                 .arg(SUBCOMMAND)
@@ -101,19 +101,10 @@ impl Compiler {
     }
 }
 
-fn private_folder() -> anyhow::Result<tempfile::TempDir> {
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-    builder
-        .tempdir()
-        .context("could not make a temporary folder")
-}
-
 /// The child's side: writes the seal, then the native code.
 pub(crate) fn compile_here(input: &Path, output: &Path) -> anyhow::Result<()> {
     let bytes = fs::read(input)?;
-    let component = load::component_of(&bytes).map_err(anyhow::Error::msg)?;
+    let component = super::component_of(&bytes).map_err(anyhow::Error::msg)?;
     let native = super::engine()?
         .precompile_component(&component)
         .map_err(|error| anyhow::Error::msg(load::invalid(&error)))?;

@@ -15,8 +15,7 @@ pub(super) fn explain(error: &wasmtime::Error, limits: &Limits, last_words: &str
     }
     let mut message = what;
     if kind == FailureKind::Trap && !last_words.is_empty() {
-        let words = plain::line(last_words, 530);
-        message += &format!(" after printing \"{words}\"");
+        message += &format!(" after printing \"{last_words}\"");
     } else if let Some(function) = innermost_function(error) {
         message += &format!(" in `{}`", plain::line(&function, 100));
     }
@@ -46,6 +45,10 @@ fn classify(error: &wasmtime::Error, limits: &Limits) -> (FailureKind, String) {
             (FailureKind::Time, what)
         }
         Some(Trap::StackOverflow) => (FailureKind::Stack, "the plugin overflowed its stack".into()),
+        Some(Trap::MemoryOutOfBounds) if is_under_the_stack(error) => (
+            FailureKind::Stack,
+            "the plugin overflowed its stack, by large local arrays or by deep recursion".into(),
+        ),
         Some(Trap::UnreachableCodeReached) => {
             (FailureKind::Trap, "the plugin panicked or aborted".into())
         }
@@ -69,6 +72,19 @@ fn classify(error: &wasmtime::Error, limits: &Limits) -> (FailureKind, String) {
             (FailureKind::Trap, format!("the plugin trapped ({cause})"))
         }
     }
+}
+
+/// Linkers put the stack first in memory, so that it overflows to just below address zero.
+fn is_under_the_stack(error: &wasmtime::Error) -> bool {
+    // Wasmtime gives the address only in words.
+    let text = format!("{error:#}");
+    let digits = text
+        .split("at wasm address 0x")
+        .nth(1)
+        .and_then(|rest| rest.split(' ').next());
+    let address = digits.and_then(|digits| u64::from_str_radix(digits, 16).ok());
+    // An index of -1 from a null pointer lands higher still.
+    address.is_some_and(|address| (0xc000_0000..0xffff_fff8).contains(&address))
 }
 
 /// The innermost named function that is not part of Rust's own library.

@@ -7,14 +7,13 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 use wasmparser::Parser;
 use wasmtime::component::Component;
-use wit_component::ComponentEncoder;
 
 use super::bindings::PluginPre;
+use super::component::{INTERFACE, component_of, offer_in};
 use super::{Plugin, Sandbox};
 use crate::plain;
 
 const MAX_FILE_BYTES: u64 = 128 << 20;
-const INTERFACE: &str = "ridge:pricing/pricer@0.1.0";
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
@@ -62,7 +61,7 @@ pub(super) fn compile(sandbox: &Sandbox, bytes: &[u8]) -> Result<Plugin, String>
             .map(|(name, _)| plain::line(name, 100))
             .collect(),
     };
-    Ok(Plugin::new(ready, sandbox.limits, file))
+    Ok(Plugin::new(ready, sandbox.limits, file, offer_in(bytes)?))
 }
 
 /// What a plugin's file is, whatever it does.
@@ -84,43 +83,10 @@ fn require_wasm(bytes: &[u8]) -> Result<(), String> {
     }
 }
 
-pub(crate) fn component_of(bytes: &[u8]) -> Result<Vec<u8>, String> {
-    if let Some(error) = Parser::new(0).parse_all(bytes).find_map(Result::err) {
-        return Err(format!(
-            "the WebAssembly is cut short or damaged, so copy or build it again ({error})"
-        ));
-    }
-    if Parser::is_component(bytes) {
-        Ok(bytes.to_vec())
-    } else {
-        wrap(bytes)
-    }
-}
-
-/// A quick sign that a build exports a pricer. Only loading it tells for sure.
-pub(crate) fn names_the_interface(bytes: &[u8]) -> bool {
-    bytes
-        .windows(INTERFACE.len())
-        .any(|window| window == INTERFACE.as_bytes())
-}
-
 pub(super) fn invalid(error: &wasmtime::Error) -> String {
     format!(
         "not WebAssembly that the sandbox runs, so build it again without threads, exceptions or GC ({error:#})"
     )
-}
-
-fn wrap(module: &[u8]) -> Result<Vec<u8>, String> {
-    ComponentEncoder::default()
-        .module(module)
-        .and_then(|encoder| encoder.validate(true).encode())
-        .map_err(|error| {
-            format!(
-                "not a plugin: this core module does not make a component ({}); \
-                 build it with the SDK for wasm32-wasip2 or wasm32-unknown-unknown",
-                error.root_cause()
-            )
-        })
 }
 
 fn identify(bytes: &[u8]) -> &'static str {
@@ -145,7 +111,7 @@ fn identify(bytes: &[u8]) -> &'static str {
             "it looks like WebAssembly's text format; assemble it first"
         }
         _ => {
-            "it is not a WebAssembly binary; for Rust source, run `ridge-host build` first, and for cases give --cases"
+            "it is not a WebAssembly binary, and its name does not end in .py, .rs, .c or .cpp; for another language give --command, and for cases `price --cases`"
         }
     }
 }

@@ -1,11 +1,13 @@
-//! Loads a plugin and calls it under limits.
+//! The ways to run a pricer: a WebAssembly plugin here, and a confined process in [`process`].
 
 pub(crate) mod compiler;
+mod component;
 mod failure;
 mod limits;
 mod load;
 mod output;
 mod plugin;
+pub(crate) mod process;
 mod wasi;
 
 use std::path::Path;
@@ -15,8 +17,9 @@ use std::time::Duration;
 use wasmtime::component::Linker;
 use wasmtime::{Config, Engine, WasmFeatures};
 
+pub(crate) use component::{component_of, names_the_interface, with_offer};
 pub use limits::Limits;
-pub(crate) use load::{component_of, names_the_interface, read};
+pub(crate) use load::read;
 pub use plugin::Plugin;
 
 use crate::Error;

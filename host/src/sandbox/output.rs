@@ -12,9 +12,6 @@ use wasmtime_wasi::p2::{OutputStream, Pollable, StreamResult};
 
 /// The end is where a panic's message stands.
 const KEPT_BYTES: usize = 4096;
-/// Enough for a Rust panic, or the end of a Python traceback and the abort that follows it.
-const LAST_LINES: usize = 3;
-const LINE_CHARS: usize = 170;
 const MAX_WRITE_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Default)]
@@ -34,17 +31,8 @@ impl Output {
         }
     }
 
-    /// The last lines printed, unescaped.
     pub(super) fn last_words(&self) -> String {
-        let buffer = self.buffer();
-        let text = String::from_utf8_lossy(&buffer);
-        let mut lines: Vec<String> = (text.lines().rev())
-            .filter(|line| !line.trim().is_empty() && !line.contains("RUST_BACKTRACE"))
-            .take(LAST_LINES)
-            .map(|line| line.trim().chars().take(LINE_CHARS).collect())
-            .collect();
-        lines.reverse();
-        lines.join(" ")
+        crate::plain::last_words(&String::from_utf8_lossy(&self.buffer()))
     }
 }
 

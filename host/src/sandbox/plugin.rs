@@ -8,26 +8,37 @@ use super::bindings::{self, PluginPre};
 use super::load::PluginFile;
 use super::wasi::Guest;
 use super::{Limits, TICK, failure};
-use crate::{Answer, Call, Description, Failure, Pricer, plain};
+use crate::pricer::MAX_NAME_CHARS;
+use crate::{Answer, Call, Description, Failure, FailureKind, Offer, Pricer, Runner, plain};
 
 /// Bounds what one call may hand back: prices for about a million strikes.
 pub(super) const MAX_RESULT_BYTES: usize = 32 << 20;
-const MAX_DIAGNOSTICS: usize = 16;
-const MAX_NAME_CHARS: usize = 60;
+/// How the glue of a C++ file reports a `throw`.
+const THROWN: &str = "threw an exception";
 
 /// A compiled plugin. Every request gets a fresh instance, and requests may run in parallel.
 pub struct Plugin {
     ready: PluginPre<Guest>,
     limits: Limits,
     pub(crate) file: PluginFile,
+    offer: Option<Offer>,
+    /// Whether the C++ that this command has built it from would catch exceptions.
+    pub(crate) has_catch: bool,
 }
 
 impl Plugin {
-    pub(super) fn new(ready: PluginPre<Guest>, limits: Limits, file: PluginFile) -> Self {
+    pub(super) fn new(
+        ready: PluginPre<Guest>,
+        limits: Limits,
+        file: PluginFile,
+        offer: Option<Offer>,
+    ) -> Self {
         Self {
             ready,
             limits,
             file,
+            offer,
+            has_catch: false,
         }
     }
 }
@@ -60,6 +71,14 @@ impl Pricer for Plugin {
 
     fn sha256(&self) -> Option<String> {
         Some(self.file.sha256.clone())
+    }
+
+    fn runner(&self) -> Runner {
+        Runner::Wasm
+    }
+
+    fn offer(&self) -> Option<Offer> {
+        self.offer.clone()
     }
 }
 
@@ -114,7 +133,15 @@ impl<'a> Instance<'a> {
             // After a trap the count is approximate, so none is reported.
             Err(error) => {
                 let last_words = store.data().output.last_words();
-                (Err(failure::explain(&error, limits, &last_words)), 0)
+                let mut failure = failure::explain(&error, limits, &last_words);
+                if self.plugin.has_catch && last_words.contains(THROWN) {
+                    let message = format!(
+                        "the pricer may rely on a `catch`, which does not run in WebAssembly; build it natively, \
+                         and give it with --command ({failure})"
+                    );
+                    failure = Failure::new(FailureKind::Machine, &message);
+                }
+                (Err(failure), 0)
             }
         }
     }
@@ -140,12 +167,11 @@ fn request(case: &Case) -> wit::Request {
 }
 
 fn answer(prices: wit::Prices) -> Answer {
-    let diagnostics = (prices.diagnostics.iter().take(MAX_DIAGNOSTICS))
-        .map(|control| (plain::line(&control.name, MAX_NAME_CHARS), control.value));
+    let controls = prices.diagnostics.iter();
     Answer {
         calls: prices.calls,
         puts: prices.puts,
         standard_errors: prices.standard_errors,
-        diagnostics: diagnostics.collect(),
+        diagnostics: Answer::controls(controls.map(|control| (&control.name, control.value))),
     }
 }

@@ -49,6 +49,26 @@ pub struct Tolerances {
     pub monte_carlo: f64,
 }
 
+/// Which options a pricer prices.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Sides {
+    /// Calls and puts.
+    #[default]
+    Both,
+    /// Calls alone.
+    Calls,
+    /// Puts alone.
+    Puts,
+}
+
+impl Sides {
+    fn are_both(&self) -> bool {
+        *self == Self::Both
+    }
+}
+
 /// Regimes that are known to be hard.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -118,6 +138,9 @@ pub struct Contract {
     pub ranges: BTreeMap<String, Range>,
     /// The range of a strike over the forward.
     pub moneyness: Range,
+    /// The options that must be priced.
+    #[serde(skip_serializing_if = "Sides::are_both")]
+    pub sides: Sides,
     /// Conditions on several inputs together; the contract covers only where all hold.
     pub constraints: Vec<Condition>,
     /// How right a price must be.
@@ -152,6 +175,14 @@ impl Contract {
     /// The default inputs, with one strike at the spot.
     pub fn default_case(&self) -> Case {
         self.defaults.clone()
+    }
+
+    /// Narrows the range of `input` to its default.
+    #[doc(hidden)]
+    pub fn hold_at_default(&mut self, input: &str) {
+        if let Some((range, value)) = self.ranges.get_mut(input).zip(self.defaults.input(input)) {
+            (range.low, range.high) = (value, value);
+        }
     }
 
     /// Whether the contract covers the inputs of `case`, whatever its strikes.

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use super::{
-    Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Tolerances, TrustedPlugin,
+    Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Sides, Tolerances, TrustedPlugin,
     built_in, verify,
 };
 use crate::case::COMMON_INPUTS;
@@ -38,6 +38,7 @@ struct ContractTable {
     model: Option<String>,
     defaults: Parameters,
     ranges: BTreeMap<String, Range>,
+    sides: Option<Sides>,
     constraints: Option<Vec<Condition>>,
     tolerances: TolerancesTable,
     abnormal: AbnormalTable,
@@ -143,6 +144,7 @@ fn common() -> Result<Blueprint, Error> {
             low: unset,
             high: unset,
         },
+        sides: Sides::Both,
         constraints: Vec::new(),
         tolerances: Tolerances {
             vol: unset,
@@ -221,6 +223,7 @@ fn apply(
     }
     contract.defaults.strikes = vec![contract.defaults.market.spot];
     contract.ranges.append(&mut table.ranges);
+    replace(&mut contract.sides, table.sides);
     replace(&mut contract.constraints, table.constraints);
     let tolerances = &mut contract.tolerances;
     replace(&mut tolerances.vol, table.tolerances.vol);

@@ -11,7 +11,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-pub use contract::{Abnormal, Contract, Limit, Proxy, Range, Tolerances, TrustedPlugin};
+pub use contract::{Abnormal, Contract, Limit, Proxy, Range, Sides, Tolerances, TrustedPlugin};
 
 use crate::Error;
 

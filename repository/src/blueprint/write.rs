@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 use super::file::FORMAT;
-use super::{Blueprint, Contract};
+use super::{Blueprint, Contract, Sides};
 use crate::{Error, store};
 
 const BENCHMARKS: &str = "benchmarks.jsonl";
@@ -82,6 +82,10 @@ impl Contract {
                 ranges
                     .map(|(name, range)| (name, json!([range.low, range.high])))
                     .collect(),
+            ),
+            (
+                "sides",
+                json!(Some(self.sides).filter(|sides| *sides != Sides::Both)),
             ),
             ("constraints", json!(self.constraints)),
             ("tolerances", json!(self.tolerances)),

@@ -13,7 +13,8 @@ use rmcp::service::RequestContext;
 use rmcp::{RoleServer, ServerHandler, ServiceExt, tool, tool_handler, tool_router};
 use serde_json::{Value, json};
 
-use super::{Status, limits, one_line};
+use super::{Status, limits, loading, one_line};
+use crate::error::Advice;
 use crate::folders;
 use tools::{Job, Tools};
 
@@ -27,13 +28,14 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR")]
     repository: Option<PathBuf>,
     #[command(flatten)]
+    access: loading::Access,
+    #[command(flatten)]
     limits: limits::Flags,
 }
 
 pub(super) fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let tools = Tools {
-        sandbox: arguments.limits.sandbox()?,
-        limits: arguments.limits.limits(),
+        loader: arguments.limits.loader(&arguments.access, true)?,
         jobs: arguments.limits.jobs(),
         repository: arguments.repository.map_or_else(folders::repository, Ok)?,
     };
@@ -88,7 +90,7 @@ impl Server {
         };
         job.is_cancelled.store(true, Relaxed);
         outcome.map_or_else(
-            |error| CallToolResult::structured_error(json!({"error": one_line(&error)})),
+            |error| CallToolResult::structured_error(json!({"error": format!("{}\n{}", one_line(&error), Advice::details_of(&error)).trim_end()})),
             CallToolResult::structured,
         )
     }
@@ -113,17 +115,17 @@ impl Server {
         crate::templates::SDK_GUIDE.to_owned()
     }
 
-    /// Compiles a pricer's Rust source into a plugin. Returns the plugin's path, or the compiler's errors.
+    /// Compiles a pricer in Rust, C or C++ into a plugin. Returns the plugin's path, or the compiler's errors.
     #[tool]
     async fn build(
         &self,
         Parameters(request): Parameters<tools::Build>,
         context: Context,
     ) -> CallToolResult {
-        self.perform(context, |_, _| tools::build(request)).await
+        self.perform(context, |tools, _| tools.build(request)).await
     }
 
-    /// Says whether a plugin is right and, if not, on which input, why and what to change.
+    /// Says whether a pricer (a .py, .cpp, .c, .rs or .wasm file, as it was written) is right and, if not, on which input, why and what to change.
     #[tool]
     async fn validate(
         &self,
@@ -134,7 +136,7 @@ impl Server {
             .await
     }
 
-    /// Prices cases, such as a finding's witness, with a plugin or with the native references.
+    /// Prices cases, such as a finding's witness, with a pricer or with the native references.
     #[tool]
     async fn price(
         &self,
@@ -159,6 +161,6 @@ impl Server {
 
 #[tool_handler(
     name = "ridge",
-    instructions = "To get a right option pricer: read get_blueprint and get_sdk_guide, write the source, build it, validate it, and revise until the verdict is pass."
+    instructions = "To get a right option pricer: read get_blueprint, write a Python, C++ or Rust file, validate it, and revise until the verdict is pass. get_sdk_guide is for Rust plugins."
 )]
 impl ServerHandler for Server {}

@@ -12,12 +12,14 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
+use crate::cli::loading::{self, Binding, Given};
 use crate::cli::repo::entry_json;
-use crate::generate::build::{Builder, DEFAULT_TIMEOUT, Sources};
+use crate::compile::{self, rust};
+use crate::load::{Loaded, Loader};
 use crate::pricer::Watched;
 use crate::quote::Quoter;
-use crate::report::replay::Invocation;
-use crate::{Blueprint, Limits, Options, Pricer, Sandbox, folders, validate};
+
+use crate::{Blueprint, Options, folders, validate};
 
 const MAX_ENTRIES: usize = 20;
 
@@ -33,7 +35,7 @@ pub(super) struct GetBlueprint {
 pub(super) struct Build {
     /// The whole of `src/lib.rs`. Give this or `path`.
     source: Option<String>,
-    /// A crate's folder, or one Rust file.
+    /// A crate's folder, or one file of Rust, C or C++.
     path: Option<PathBuf>,
     /// Where to write the plugin, ending in `.wasm`. By default it goes into the cache.
     out: Option<PathBuf>,
@@ -42,8 +44,14 @@ pub(super) struct Build {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Validate {
-    /// The path of a `.wasm` plugin.
+    /// The path of a `.py`, `.cpp`, `.c`, `.rs` or `.wasm` file.
     plugin: PathBuf,
+    /// The model, where the file does not show it.
+    model: Option<String>,
+    /// The function to call, as the command's `--entry` takes it.
+    entry: Option<String>,
+    /// What to pass as arguments, each as the command's `--bind` takes it, such as `eta=sigma_v`.
+    bind: Option<Vec<String>>,
     /// A built-in model or a TOML file. By default, that of the model the plugin names.
     blueprint: Option<String>,
     /// Seeds the search. Confirm a pass with one that you have not used.
@@ -53,8 +61,12 @@ pub(super) struct Validate {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Price {
-    /// The path of a `.wasm` plugin. Leave it out for the true prices.
+    /// The path of a pricer, as for `validate`. Leave it out for the true prices.
     plugin: Option<PathBuf>,
+    /// As for `validate`.
+    entry: Option<String>,
+    /// As for `validate`.
+    bind: Option<Vec<String>>,
     /// Each has `model`, `market` (`spot`, `rate`, `dividend_yield`), `parameters`, `maturity` and `strikes`.
     cases: Vec<Map<String, Value>>,
 }
@@ -80,8 +92,7 @@ impl Job {
 }
 
 pub(super) struct Tools {
-    pub sandbox: Sandbox,
-    pub limits: Limits,
+    pub loader: Loader,
     pub jobs: usize,
     pub repository: PathBuf,
 }
@@ -93,44 +104,65 @@ pub(super) fn blueprint(request: GetBlueprint) -> anyhow::Result<Value> {
     })
 }
 
-pub(super) fn build(request: Build) -> anyhow::Result<Value> {
-    let sources = match (request.source, request.path) {
-        (Some(source), None) => Sources::single(&source),
-        (None, Some(path)) => Sources::read(&path)?,
-        _ => bail!("give either `source` or `path`"),
-    };
-    ensure!(
-        request
-            .out
-            .as_ref()
-            .is_none_or(|out| out.extension().is_some_and(|end| end == "wasm")),
-        "`out` must end in .wasm"
-    );
-    Ok(
-        match Builder::new(DEFAULT_TIMEOUT, &|| {})?.build(&sources)? {
-            Ok(plugin) => {
-                let in_cache = || {
-                    anyhow::Ok(
-                        folders::cache("built")?
-                            .join(format!("{:.16x}.wasm", Sha256::digest(&plugin))),
-                    )
-                };
-                let out = request.out.map_or_else(in_cache, Ok)?;
-                store::write(&out, &plugin)?;
-                json!({"built": true, "plugin": out})
-            }
-            Err(rejection) => {
-                json!({"built": false, "message": rejection.summary, "errors": rejection.details})
-            }
-        },
-    )
+fn binding(
+    model: Option<String>,
+    entry: Option<String>,
+    bind: Option<Vec<String>>,
+) -> anyhow::Result<Binding> {
+    let entries = entry
+        .iter()
+        .flat_map(|names| names.split(','))
+        .map(str::to_owned)
+        .collect();
+    let binds = bind
+        .iter()
+        .flatten()
+        .map(|text| loading::named_value(text).map_err(anyhow::Error::msg));
+    Ok(Binding::new(
+        model,
+        entries,
+        binds.collect::<anyhow::Result<_>>()?,
+    ))
 }
 
 impl Tools {
+    pub(super) fn build(&self, request: Build) -> anyhow::Result<Value> {
+        let is_wasm = |out: &PathBuf| out.extension().is_some_and(|end| end == "wasm");
+        ensure!(
+            request.out.as_ref().is_none_or(is_wasm),
+            "`out` must end in .wasm"
+        );
+        let settings = &self.loader.settings;
+        let built = match (request.source, request.path) {
+            (Some(source), None) => {
+                rust::Builder::new(settings, &|_| {})?.build(&rust::Sources::single(&source))?
+            }
+            (None, Some(path)) => compile::build(&path, &Default::default(), settings, &|_| {})?
+                .map(|built| built.bytes),
+            _ => bail!("give either `source` or `path`"),
+        };
+        let plugin = match built {
+            Ok(plugin) => plugin,
+            Err(rejection) => {
+                return Ok(
+                    json!({"built": false, "message": rejection.summary, "errors": rejection.details}),
+                );
+            }
+        };
+        let name = format!("{:.16x}.wasm", Sha256::digest(&plugin));
+        let out = request
+            .out
+            .map_or_else(|| folders::cache("built").map(|cache| cache.join(name)), Ok)?;
+        store::write(&out, &plugin)?;
+        Ok(json!({"built": true, "plugin": out}))
+    }
+
     /// The report, less the evidence, which would fill an agent's context.
     pub(super) fn validate(&self, request: Validate, job: &Job) -> anyhow::Result<Value> {
         let blueprint = request.blueprint.map(Blueprint::load).transpose()?;
-        let plugin = self.sandbox.load(&request.plugin)?;
+        let binding = binding(request.model, request.entry, request.bind)?;
+        let wishes = binding.wishes_to_judge(blueprint.as_ref())?;
+        let loaded = self.loader.file(&request.plugin, &wishes, &|_| {})?;
         let options = Options {
             seed: request.seed.unwrap_or(0),
             jobs: self.jobs,
@@ -138,17 +170,13 @@ impl Tools {
         };
         let report = validate(
             &Watched {
-                pricer: &plugin,
+                pricer: loaded.pricer(),
                 on_call: &|| job.goes_on(),
             },
             blueprint.as_ref(),
             &options,
         )?;
-        let invocation = Invocation {
-            plugin: request.plugin.display().to_string(),
-            limits: self.limits,
-            flags: String::new(),
-        };
+        let invocation = Given::File(&request.plugin).invocation(&self.loader, &binding);
         let mut value = json!(report);
         value["text"] = json!(report.to_text(&invocation));
         value
@@ -159,11 +187,15 @@ impl Tools {
 
     pub(super) fn price(&self, request: Price, job: &Job) -> anyhow::Result<Value> {
         let cases = read_cases("cases", &serde_json::to_vec(&request.cases)?[..])?;
-        let plugin = request
-            .plugin
-            .map(|path| self.sandbox.load(path))
+        let model = cases.first().map(|case| case.model.clone());
+        let mut wishes = binding(model, request.entry, request.bind)?.wishes(None)?;
+        cases
+            .first()
+            .inspect(|case| wishes.take_parameters_of(case));
+        let loaded = (request.plugin)
+            .map(|path| self.loader.file(&path, &wishes, &|_| {}))
             .transpose()?;
-        let quoter = Quoter::new(plugin.as_ref().map(|plugin| plugin as &dyn Pricer), false);
+        let quoter = Quoter::new(loaded.as_ref().map(Loaded::pricer), false);
         let lines = cases
             .iter()
             .take_while(|_| job.goes_on())

@@ -6,7 +6,7 @@ use anyhow::bail;
 
 use super::{MAX_REPLY_BYTES, Source, excerpt};
 use crate::generate::reply::{Reply, Stop, Tokens};
-use crate::process::{Confinement, Ending};
+use crate::launch::{Ending, Launcher, Trust};
 
 const SHELL: [&str; 2] = if cfg!(windows) {
     ["cmd", "/C"]
@@ -34,13 +34,13 @@ impl Source for Shell {
         let [prompt_file, reply_file] =
             ["prompt.md", "reply.md"].map(|name| scratch.path().join(name));
         std::fs::write(&prompt_file, prompt)?;
-        let confinement = Confinement {
+        let launcher = Launcher {
             input: Some(&prompt_file),
             timeout: self.timeout,
             max_output_bytes: MAX_REPLY_BYTES,
-            memory_mib: None,
+            trust: Trust::Full,
         };
-        let finished = confinement.run(SHELL[0], |shell| {
+        let finished = launcher.run(SHELL[0], |shell| {
             shell
                 .args([SHELL[1], &self.line])
                 .env("RIDGE_TURN", (turn + 1).to_string());
@@ -67,6 +67,7 @@ impl Source for Shell {
                 "gave no reply within {} s (--reply-timeout)",
                 self.timeout.as_secs_f64()
             ),
+            Ending::Exceeded(excess) => bail!("{excess}"),
             Ending::TooMuchOutput => bail!("printed more than {} MiB", MAX_REPLY_BYTES >> 20),
         };
         Ok(Some(Reply {

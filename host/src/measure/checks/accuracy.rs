@@ -49,12 +49,13 @@ pub(crate) fn check_for(source: Source) -> &'static Check {
 }
 
 pub(crate) fn gaps<'a>(slice: &'a Slice, truth: &'a Truth) -> impl Iterator<Item = Gap> + 'a {
-    (0..slice.case.strikes.len()).flat_map(move |index| {
+    let all = (0..slice.case.strikes.len()).flat_map(move |index| {
         [(Side::Call, &truth.calls), (Side::Put, &truth.puts)].map(|(side, prices)| {
             let (found, wanted) = (slice.prices(side)[index], Wanted::Exactly(prices[index]));
             Gap::new(side, index, found, wanted, truth.tolerances[index])
         })
-    })
+    });
+    all.filter(|gap| gap.side.is_among(slice.sides))
 }
 
 pub(crate) fn measure(slice: &Slice, truth: &Truth) -> Option<Gap> {

@@ -1,6 +1,6 @@
 //! The model-free bounds on a price.
 
-use super::{Check, Family, Gap, Side, Wanted, worst};
+use super::{Check, Family, Gap, Side, Wanted};
 use crate::measure::slice::Slice;
 
 pub(crate) static CHECK: Check = Check {
@@ -14,7 +14,7 @@ pub(crate) static CHECK: Check = Check {
 
 pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
     let strikes = slice.case.strikes.iter().enumerate();
-    worst(strikes.flat_map(|(index, strike)| {
+    slice.worst(strikes.flat_map(|(index, strike)| {
         let intrinsic = slice.forward_value(index);
         let bounds = [
             (Side::Call, Wanted::AtLeast(intrinsic.max(0.0))),

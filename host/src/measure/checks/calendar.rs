@@ -1,6 +1,6 @@
 //! Arbitrage across maturities. It holds only where rates are deterministic.
 
-use super::{Check, Family, Gap, Side, Wanted, worst};
+use super::{Check, Family, Gap, Side, Wanted};
 use crate::measure::hull::chord;
 use crate::measure::slice::Slice;
 
@@ -17,7 +17,7 @@ pub(crate) static CHECK: Check = Check {
 pub(crate) fn measure(earlier: &Slice, later: &Slice) -> Option<Gap> {
     let curve: Vec<(f64, f64)> = later.unit_prices(Side::Call).collect();
     let calls = earlier.unit_prices(Side::Call).enumerate();
-    worst(calls.filter_map(|(index, (moneyness, _))| {
+    earlier.worst(calls.filter_map(|(index, (moneyness, _))| {
         let ceiling = match later.index_of(moneyness) {
             Some(same) => curve[same].1,
             None => {

@@ -1,6 +1,6 @@
 //! Butterflies on neighbouring strikes.
 
-use super::{Check, Family, Gap, Side, Wanted, worst};
+use super::{Check, Family, Gap, Side, Wanted};
 use crate::measure::hull::chord;
 use crate::measure::slice::Slice;
 
@@ -15,7 +15,7 @@ pub(crate) static CHECK: Check = Check {
 
 pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
     let strikes = &slice.case.strikes;
-    worst([Side::Call, Side::Put].into_iter().flat_map(|side| {
+    slice.worst([Side::Call, Side::Put].into_iter().flat_map(|side| {
         let point = move |index: usize| (strikes[index], slice.prices(side)[index]);
         (1..strikes.len() - 1).map(move |index| {
             let line = chord(point(index - 1), point(index + 1), strikes[index]);

@@ -4,7 +4,7 @@
 //! whether that takes negative mass somewhere. Neighbouring butterflies miss a shortfall that
 //! is spread over many strikes, or that lies below the first.
 
-use super::{Check, Family, Gap, Side, Wanted, worst};
+use super::{Check, Family, Gap, Side, Wanted};
 use crate::measure::hull::LowerHull;
 use crate::measure::slice::Slice;
 
@@ -30,7 +30,7 @@ pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
         .copied()
         .zip(slice.answer.calls.iter().copied());
     let hull = LowerHull::new([at_zero_strike].into_iter().chain(calls));
-    worst(strikes.iter().enumerate().map(|(index, &strike)| {
+    slice.worst(strikes.iter().enumerate().map(|(index, &strike)| {
         let ends = hull.span(strike);
         let neighbours = ends.map(|(end, _)| strikes.partition_point(|&other| other < end));
         let gap = slice.arbitrage_gap(Side::Call, index, Wanted::AtMost(hull.at(strike)));

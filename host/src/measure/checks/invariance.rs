@@ -1,6 +1,6 @@
 //! Two requests that must get the same answer, in units of the discounted forward.
 
-use super::{Check, Family, Gap, Side, Wanted, worst};
+use super::{Check, Family, Gap, Side, Wanted};
 use crate::measure::slice::Slice;
 
 const fn check(
@@ -75,7 +75,7 @@ pub(crate) static REFINEMENT: Check = check(
 /// less `withheld`.
 pub(crate) fn measure(slice: &Slice, other: &Slice, withheld: f64) -> Option<Gap> {
     let scale = slice.terms.asset_value() / other.terms.asset_value();
-    worst([Side::Call, Side::Put].into_iter().flat_map(|side| {
+    slice.worst([Side::Call, Side::Put].into_iter().flat_map(|side| {
         let prices = slice.unit_prices(side).enumerate();
         prices.filter_map(move |(index, (moneyness, _))| {
             let twin = other.index_of(moneyness)?;

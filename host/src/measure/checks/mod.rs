@@ -11,11 +11,10 @@ pub(crate) mod parity;
 pub(crate) mod simulation;
 pub(crate) mod validity;
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use super::slice::Slice;
+pub(crate) use crate::pricer::Side;
 
 /// Ratios stop here, so that NaN, overflow and a failed call all have a finite size.
 pub(crate) const MAX_RATIO: f64 = 1e9;
@@ -98,14 +97,17 @@ pub(crate) struct Check {
 }
 
 /// Every check. Within a family, the first that fails names the finding.
-pub(crate) static ALL: [&Check; 29] = [
+pub(crate) static ALL: [&Check; 32] = [
     &validity::WRONG_MODEL,
+    &validity::MISSING_INPUT,
+    &validity::MISSING_SIDE,
     &validity::REFUSED,
     &validity::TRAP,
     &validity::FUEL,
     &validity::MEMORY,
     &validity::TIME,
     &validity::STACK,
+    &validity::RESOURCES,
     &validity::WRONG_LENGTH,
     &validity::NON_FINITE,
     &validity::TOO_COSTLY,
@@ -140,22 +142,6 @@ pub(crate) static OF_ONE_SLICE: [(&Check, Measure); 5] = [
     (&convexity::CHECK, convexity::measure),
     (&density::CHECK, density::measure),
 ];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Side {
-    Call,
-    Put,
-}
-
-impl fmt::Display for Side {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Call => "call",
-            Self::Put => "put",
-        })
-    }
-}
 
 /// What a rule asks of one price.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! The order of prices across strikes.
 
-use super::{Check, Family, Gap, Side, Wanted, worst};
+use super::{Check, Family, Gap, Side, Wanted};
 use crate::measure::slice::Slice;
 
 pub(crate) static CHECK: Check = Check {
@@ -29,5 +29,5 @@ pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
         })
     };
     let calls = along(Side::Call, |step, _| step);
-    worst(calls.chain(along(Side::Put, |step, count| count - 1 - step)))
+    slice.worst(calls.chain(along(Side::Put, |step, count| count - 1 - step)))
 }

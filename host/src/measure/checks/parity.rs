@@ -1,7 +1,8 @@
 //! Put-call parity.
 
-use super::{Check, Family, Gap, Side, Wanted, worst};
+use super::{Check, Family, Gap, Side, Wanted};
 use crate::measure::slice::Slice;
+use crate::pricer::Sides;
 
 pub(crate) static CHECK: Check = Check {
     code: "put-call-parity",
@@ -13,7 +14,8 @@ pub(crate) static CHECK: Check = Check {
 };
 
 pub(crate) fn measure(slice: &Slice) -> Option<Gap> {
-    worst((0..slice.case.strikes.len()).map(|index| {
+    (slice.sides == Sides::Both).then_some(())?;
+    slice.worst((0..slice.case.strikes.len()).map(|index| {
         let (call, put) = (slice.answer.calls[index], slice.answer.puts[index]);
         let by_parity = Wanted::Exactly(call - slice.forward_value(index));
         // Prices that have blown up fail their bounds. Their rounding is no second fault.

@@ -19,6 +19,19 @@ pub(crate) static WRONG_MODEL: Check = check(
     "Return the blueprint's model from `describe`, or validate against another blueprint.",
 );
 
+pub(crate) static MISSING_INPUT: Check = check(
+    "missing-input",
+    "The pricer must take every input that the blueprint varies.",
+    "Add an argument for it. If it has one under another name, say so with --bind. To do without it, \
+     give it a range of one value in the blueprint.",
+);
+
+pub(crate) static MISSING_SIDE: Check = check(
+    "missing-side",
+    "The pricer must price calls and puts, unless the blueprint asks for one side.",
+    "Price the other side too. To do without it, set `sides` under [contract] in the blueprint.",
+);
+
 pub(crate) static REFUSED: Check = check(
     "request-refused",
     "Every request within the contract must be priced.",
@@ -28,9 +41,9 @@ pub(crate) static REFUSED: Check = check(
 
 pub(crate) static TRAP: Check = check(
     "trap",
-    "A call must not panic, trap or exit.",
-    "Run the witness natively to find the line. Look for an index out of range, an `unwrap`, or \
-     an assumption about the number of strikes.",
+    "A call must not crash, panic or exit.",
+    "Run the witness natively to find the line. Look for an index out of range, a failed assertion, \
+     or an assumption about the number of strikes.",
 );
 
 pub(crate) static FUEL: Check = check(
@@ -57,6 +70,12 @@ pub(crate) static STACK: Check = check(
     "stack-overflow",
     "A call must stay within its stack.",
     "Limit the depth of recursion, in adaptive quadrature above all, or turn it into a loop.",
+);
+
+pub(crate) static RESOURCES: Check = check(
+    "resource-limit",
+    "A process must not flood its output, or pile up processes or files.",
+    "Take any printing out of the loops, and price in one process and in memory.",
 );
 
 pub(crate) static WRONG_LENGTH: Check = check(
@@ -87,6 +106,7 @@ pub(crate) fn check_for(kind: FailureKind) -> &'static Check {
         FailureKind::Memory => &MEMORY,
         FailureKind::Time => &TIME,
         FailureKind::Stack => &STACK,
+        FailureKind::Resources => &RESOURCES,
         FailureKind::WrongLength => &WRONG_LENGTH,
         FailureKind::NonFinite => &NON_FINITE,
     }

@@ -112,6 +112,11 @@ fn step(space: &mut Space, from: &Foothold, stride: f64) -> Case {
     let mut case = space.constrained(case, &Parameters::default());
     case.seed = from.case.seed;
     let terms = Terms::new(space.contract, &case);
+    if let Some(count) = space.max_strikes {
+        let steps = [0.0, -2.0, 2.0].into_iter().take(count);
+        let nearby = steps.map(|step| (from.deviations + step * stride) * terms.deviation);
+        return strikes::place(space.contract, &case, nearby);
+    }
     let elsewhere = strikes::irregular(space.contract, &case, &mut space.random).strikes;
     let elsewhere = elsewhere.iter().map(|strike| (strike / terms.forward).ln());
     let nearby =

@@ -7,6 +7,7 @@ use super::{Space, design, strikes};
 use crate::measure::probe::{Probe, Stage};
 use crate::measure::proxy;
 use crate::measure::terms::{Terms, in_contract};
+use crate::pricer::Side;
 
 /// The benchmark strikes that the contract covers, and those that it does not.
 pub(crate) fn benchmarks(contract: &Contract) -> (Vec<Probe>, Vec<Probe>) {
@@ -42,15 +43,8 @@ pub(crate) fn benchmarks(contract: &Contract) -> (Vec<Probe>, Vec<Probe>) {
 /// A table of prices often has the calls alone.
 fn complete_by_parity(contract: &Contract, case: &mut Case) {
     let terms = Terms::new(contract, case);
-    let shifted = |prices: &Option<Vec<f64>>, sign: f64| {
-        let prices = prices.as_ref()?.iter().zip(&case.strikes);
-        Some(
-            prices
-                .map(|(price, strike)| price + sign * terms.discount * (terms.forward - strike))
-                .collect(),
-        )
-    };
-    let (calls, puts) = (shifted(&case.puts, 1.0), shifted(&case.calls, -1.0));
+    let [calls, puts] = [(Side::Call, &case.puts), (Side::Put, &case.calls)]
+        .map(|(side, others)| Some(terms.by_parity(side, &case.strikes, others.as_ref()?)));
     case.calls = case.calls.take().or(calls);
     case.puts = case.puts.take().or(puts);
 }

@@ -1,6 +1,7 @@
 //! The search of the whole contract: pairs of extremes, then a stratified random sample.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -83,8 +84,9 @@ fn pairs(ends: &[End]) -> impl Iterator<Item = [End; 2]> {
 }
 
 /// A Latin hypercube, so that no stretch of any one range is left out; then the abnormal sets
-/// under other markets.
-pub(crate) fn random(space: &mut Space, count: usize) -> Vec<Probe> {
+/// under other markets. `numbers` says how many, and labels them.
+pub(crate) fn random(space: &mut Space, numbers: Range<usize>) -> Vec<Probe> {
+    let count = numbers.len();
     let mut strata: Vec<Vec<usize>> = vec![(0..count).collect(); space.axes.len()];
     strata
         .iter_mut()
@@ -108,7 +110,7 @@ pub(crate) fn random(space: &mut Space, count: usize) -> Vec<Probe> {
         set.iter().for_each(|(name, value)| fixed.set(name, value));
         cases.extend((0..count / 50).map(|_| space.anywhere(&fixed)));
     }
-    let numbered = cases.iter().enumerate();
+    let numbered = (numbers.start..).zip(&cases);
     numbered
         .map(|(index, case)| space.probe(Stage::Random, format!("random-{}", index + 1), case))
         .collect()

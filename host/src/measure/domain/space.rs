@@ -74,6 +74,8 @@ pub(crate) struct Space<'a> {
     pub contract: &'a Contract,
     pub axes: Vec<Axis>,
     pub random: Random,
+    /// For a request, where each strike is costly.
+    pub max_strikes: Option<usize>,
 }
 
 impl<'a> Space<'a> {
@@ -88,6 +90,7 @@ impl<'a> Space<'a> {
             contract,
             axes: axes.collect(),
             random: Random::seed_from_u64(seed),
+            max_strikes: None,
         }
     }
 
@@ -173,6 +176,24 @@ impl<'a> Space<'a> {
             }) = middle;
         }
         pulled(axes, inside)
+    }
+
+    /// Cuts `probe` down to the strikes that the pricer can afford. A benchmark or a witness keeps its own.
+    pub(crate) fn afford(&mut self, probe: &mut Probe) {
+        let is_given = probe.case.calls.is_some() || probe.stage == Stage::Witnesses;
+        if let Some(count) = self
+            .max_strikes
+            .filter(|&count| count < probe.case.strikes.len() && !is_given)
+        {
+            let is_design = probe.stage == Stage::Design;
+            probe.case = strikes::few(
+                self.contract,
+                &probe.case,
+                count,
+                is_design,
+                &mut self.random,
+            );
+        }
     }
 
     /// Gives `case` a label, irregular strikes and a seed.

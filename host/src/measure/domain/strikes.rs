@@ -1,6 +1,7 @@
 //! Where the strikes of a request lie.
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 use ridge_repository::{Case, Contract};
 
 use super::space::Random;
@@ -39,6 +40,30 @@ pub(crate) fn window(
     let steps = (-per_side..=per_side)
         .map(|step| f64::from(step) / f64::from(per_side) * if step < 0 { below } else { above });
     place(contract, case, steps)
+}
+
+/// `case` with `count` of its strikes: one near the money, one at an end, and then any.
+/// `keeps_the_forward` makes the first the nearest of all.
+pub(crate) fn few(
+    contract: &Contract,
+    case: &Case,
+    count: usize,
+    keeps_the_forward: bool,
+    random: &mut Random,
+) -> Case {
+    const NEAR: f64 = 1.5;
+    let terms = Terms::new(contract, case);
+    let distance = |index: &usize| terms.deviations(case.strikes[*index]).abs();
+    let mut all: Vec<usize> = (0..case.strikes.len()).collect();
+    all.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let near = all.partition_point(|index| !keeps_the_forward && distance(index) <= NEAR);
+    let mut chosen = Vec::from_iter(all[..near.max(1)].choose(random).copied());
+    chosen.push(if random.random() { 0 } else { all.len() - 1 });
+    all.retain(|index| !chosen.contains(index));
+    chosen.extend(all.sample(random, count));
+    chosen.dedup();
+    chosen.truncate(count);
+    case.with_strikes_at(&chosen).sorted()
 }
 
 /// Any number of strikes, unevenly spaced: most where the distribution is, and some anywhere.

@@ -9,7 +9,7 @@ use super::controls::Controls;
 use super::convergence::{Convergence, Trend};
 use super::shrink::shrink;
 use super::{Explanation, Failed, Witness, representative};
-use crate::measure::checks::accuracy;
+use crate::measure::checks::{Side, accuracy};
 use crate::measure::lab::Lab;
 use crate::measure::probe::{Probe, Stage};
 use crate::measure::survey::Survey;
@@ -108,11 +108,12 @@ fn has_sides_swapped(trial: &Trial) -> bool {
     else {
         return false;
     };
-    let swapped = slice.answer.puts.iter().chain(&slice.answer.calls);
-    let mut prices = swapped
-        .zip(truth.prices())
-        .zip(truth.tolerances.iter().cycle());
-    prices.all(|((found, wanted), tolerance)| (found - wanted).abs() <= *tolerance)
+    let is_swapped = |side: Side, others: &[f64]| {
+        let mut prices = slice.prices(side).iter().zip(others).zip(&truth.tolerances);
+        !side.is_among(slice.sides)
+            || prices.all(|((found, wanted), tolerance)| (found - wanted).abs() <= *tolerance)
+    };
+    is_swapped(Side::Call, &truth.puts) && is_swapped(Side::Put, &truth.calls)
 }
 
 fn wants_resolution(explanation: &Explanation) -> bool {

@@ -1,7 +1,7 @@
 //! How an error answers to `refinement`.
 
 use super::controls::Controls;
-use super::{INQUIRY_FUEL, Witness};
+use super::{INQUIRY_EFFORT, Witness};
 use crate::measure::lab::Lab;
 use crate::measure::probe::Probe;
 use crate::measure::slice::Slice;
@@ -18,6 +18,8 @@ pub(crate) enum Trend {
     Stays,
     /// Every level gave the same prices.
     Ignored,
+    /// No argument of the pricer sets its resolution.
+    Unasked,
     /// No finer level gave an answer.
     Unknown,
 }
@@ -35,11 +37,22 @@ impl Convergence {
         match self.trend {
             Trend::Shrinks { .. } => true,
             Trend::Ignored => !controls.fixed.is_empty() && controls.uncovered.is_none(),
-            Trend::Stays | Trend::Unknown => false,
+            Trend::Stays | Trend::Unasked | Trend::Unknown => false,
         }
     }
 
     pub(super) fn measure(lab: &Lab, witness: &Witness) -> Self {
+        if lab
+            .plan
+            .offer
+            .as_ref()
+            .is_some_and(|offer| !offer.can_refine)
+        {
+            return Self {
+                ratios: vec![witness.residual.ratio()],
+                trend: Trend::Unasked,
+            };
+        }
         let original = witness.request();
         let prices_of = |outcome: &Result<Slice, _>| {
             outcome
@@ -48,7 +61,7 @@ impl Convergence {
                 .map(|slice| slice.answer.prices().collect::<Vec<f64>>())
         };
         let mut ratios = vec![witness.residual.ratio()];
-        let (mut has_moved, mut fuel) = (false, 0_u64);
+        let (mut has_moved, mut effort) = (false, 0_u64);
         for level in 1..=LEVELS {
             let mut case = original.case.clone();
             case.refinement = level;
@@ -58,10 +71,10 @@ impl Convergence {
             };
             has_moved |= prices_of(&trial.requests[0].outcome) != prices_of(&original.outcome);
             ratios.push(residual.ratio());
-            fuel = fuel.saturating_add(trial.fuel());
+            effort = effort.saturating_add(trial.effort());
             // One small error may be a lucky zero of an oscillation; two are not.
             let is_settled = matches!(ratios[..], [.., before, last] if before.max(last) <= 1.0);
-            if is_settled || fuel > INQUIRY_FUEL / 4 {
+            if is_settled || effort > INQUIRY_EFFORT / 4 {
                 break;
             }
         }

@@ -19,8 +19,8 @@ use controls::Controls;
 use convergence::Convergence;
 use region::Region;
 
-/// The fuel that one line of inquiry may spend.
-const INQUIRY_FUEL: u64 = 30_000_000_000;
+/// The effort that one line of inquiry may spend.
+const INQUIRY_EFFORT: u64 = 30_000_000_000;
 
 /// A trial, and the residual in it that shows a fault.
 #[derive(Clone, Debug)]
@@ -68,6 +68,8 @@ pub(crate) enum Explanation {
         is_plain: bool,
     },
     Simulation(simulation::Outcome),
+    /// It draws random numbers, the same under every seed, so nothing tells its noise from a defect.
+    FixedSeed,
 }
 
 #[derive(Debug)]
@@ -100,7 +102,11 @@ pub(super) fn faults(lab: &Lab, survey: &Survey, seed: u64) -> Vec<Fault> {
         .and_then(|_| simulation::study(lab, survey, seed));
     let mut faults = Vec::new();
     for family in Family::ALL {
-        let failed = failures(survey, family, study.is_some());
+        let failed = failures(
+            survey,
+            family,
+            study.is_some() || has_fixed_seed(lab, survey),
+        );
         let extent = extent(survey, family, &failed);
         if let (Family::Accuracy, Some(study)) = (family, &study) {
             faults.extend(study.faults(lab, &failed, &extent));
@@ -108,7 +114,13 @@ pub(super) fn faults(lab: &Lab, survey: &Survey, seed: u64) -> Vec<Fault> {
             let failed: Vec<Failed> = (failed.iter().copied())
                 .filter(|(_, residual)| residual.check.code == lead.code)
                 .collect();
-            let explained = if may_ask && failed[0].1.source.is_some() {
+            let is_inaccurate = failed[0].1.source.is_some();
+            let explained = if is_inaccurate && has_fixed_seed(lab, survey) {
+                vec![(
+                    Witness::new(failed[0].0, failed[0].1),
+                    Explanation::FixedSeed,
+                )]
+            } else if may_ask && is_inaccurate {
                 accuracy::explain(lab, survey, &failed, seed)
             } else {
                 let (trial, residual) = representative(&failed);
@@ -138,6 +150,11 @@ pub(super) fn faults(lab: &Lab, survey: &Survey, seed: u64) -> Vec<Fault> {
         }
     }
     merge_twins(faults)
+}
+
+/// A simulation misses even at the default inputs, which are asked first.
+fn has_fixed_seed(lab: &Lab, survey: &Survey) -> bool {
+    lab.plan.is_random() && survey.noise.is_none() && survey.trials[0].fails(Family::Accuracy)
 }
 
 fn follows_from(lab: &Lab, faults: &[Fault], witness: &Witness) -> bool {

@@ -5,6 +5,7 @@ use crate::measure::probe::Stage;
 use crate::measure::terms::feller_ratio;
 use crate::measure::trial::Trial;
 use crate::plain;
+use crate::pricer::Sides;
 
 pub(crate) const FELLER_RATIO: &str = "the Feller ratio";
 /// A likelihood ratio that chance all but never reaches, over every threshold of every input.
@@ -168,7 +169,7 @@ fn only_side(trials: &[&Trial]) -> Option<Region> {
     let failed = trials.iter().filter(|trial| trial.fails(Family::Accuracy));
     let gaps = failed.filter_map(|trial| {
         let slice = trial.slice()?;
-        Some(accuracy::gaps(slice, slice.truths.first()?))
+        (slice.sides == Sides::Both).then_some(accuracy::gaps(slice, slice.truths.first()?))
     });
     let sides: Vec<Side> = gaps
         .flatten()

@@ -2,7 +2,7 @@
 
 use ridge_repository::Case;
 
-use super::{INQUIRY_FUEL, Witness};
+use super::{INQUIRY_EFFORT, Witness};
 use crate::measure::checks::Family;
 use crate::measure::lab::Lab;
 use crate::measure::probe::Probe;
@@ -17,7 +17,7 @@ struct Shrinker<'a, F> {
     witness: Witness,
     /// A step may not leave the fault fainter than this, lest it slip to some lesser fault.
     least_severity: f64,
-    fuel_left: u64,
+    effort_left: u64,
     keeps: F,
 }
 
@@ -28,7 +28,7 @@ pub(super) fn shrink(lab: &Lab, witness: Witness, keeps: impl Fn(&Case) -> bool)
         lab,
         least_severity: severity.cbrt().clamp(2.0, 20.0).min(severity.sqrt()),
         witness,
-        fuel_left: INQUIRY_FUEL,
+        effort_left: INQUIRY_EFFORT,
         keeps,
     };
     if shrinker.witness.residual.source == Some(Source::Benchmark) {
@@ -57,16 +57,16 @@ impl<F: Fn(&Case) -> bool> Shrinker<'_, F> {
     }
 
     fn attempt_probe(&mut self, probe: Probe) -> bool {
-        if self.fuel_left == 0 || !in_contract(self.lab.contract, &probe.case) {
+        if self.effort_left == 0 || !in_contract(self.lab.contract, &probe.case) {
             return false;
         }
         let trial = self.lab.run(probe);
         let spent = if trial.met_a_limit() {
             u64::MAX
         } else {
-            trial.fuel()
+            trial.effort()
         };
-        self.fuel_left = self.fuel_left.saturating_sub(spent);
+        self.effort_left = self.effort_left.saturating_sub(spent);
         let residual = trial.residual(self.witness.residual.check).copied();
         let residual = residual.filter(|residual| {
             residual.failed()

@@ -15,6 +15,7 @@ use ridge_repository::Case;
 use crate::measure::checks::Side;
 use crate::measure::domain::Space;
 use crate::measure::lab::Lab;
+use crate::pricer::Sides;
 use fit::Fit;
 use pattern::Pattern;
 pub use reading::Cause;
@@ -28,8 +29,14 @@ const MAX_RIVALS: usize = 4;
 
 /// With `must_be_steady`, a value that changes with the other inputs is no cause.
 pub(super) fn find(lab: &Lab, case: &Case, seed: u64, must_be_steady: bool) -> Option<Reading> {
+    let count = if lab.contract.sides == Sides::Both {
+        3
+    } else {
+        1
+    };
     [None, Some(Side::Call), Some(Side::Put)]
         .into_iter()
+        .take(count)
         .find_map(|side| {
             let sample = Sample::new(lab, case, side).filter(Sample::is_wrong)?;
             Some(Reading {

@@ -49,12 +49,14 @@ impl<'a> Sample<'a> {
     /// `None` unless the pricer answers and its true prices are known.
     pub(super) fn new(lab: &'a Lab<'a>, case: &Case, side: Option<Side>) -> Option<Self> {
         let deviation = Terms::new(lab.contract, case).deviation.min(0.25);
+        let stride = if lab.plan.max_strikes().is_some() {
+            2
+        } else {
+            1
+        };
         let near = (-7..=7).map(|step| (f64::from(step) * 0.45 + 0.05) * deviation);
-        let case = strikes::place(
-            lab.contract,
-            case,
-            near.chain([-0.6, -0.3, -0.12, 0.15, 0.5]),
-        );
+        let places = near.chain([-0.6, -0.3, -0.12, 0.15, 0.5]).step_by(stride);
+        let case = strikes::place(lab.contract, case, places);
         let trial = lab.run(Probe::new(Stage::Random, case.clone()));
         let slice = trial.slice()?;
         let truth = slice.truths.first()?;
@@ -64,6 +66,14 @@ impl<'a> Sample<'a> {
             length,
             truth.tolerances.iter().cycle().take(length).copied(),
         );
+        for (side, part) in [Side::Call, Side::Put]
+            .iter()
+            .zip(tolerances.as_mut_slice().chunks_mut(length / 2))
+        {
+            if !side.is_among(slice.sides) {
+                part.fill(f64::INFINITY);
+            }
+        }
         if let Some(side) = side {
             trial
                 .residual(&parity::CHECK)

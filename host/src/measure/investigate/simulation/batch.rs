@@ -28,7 +28,7 @@ impl Batch {
             case.seed = seed;
             let call = lab.price(&case);
             let fuel = call.fuel;
-            Some((call.checked(&case).ok()?, fuel))
+            Some((lab.checked(call, &case).ok()?, fuel))
         };
         let calls: Vec<(Answer, u64)> = seeds.par_iter().map(ask).collect::<Option<_>>()?;
         let rows: Vec<Vec<f64>> = calls

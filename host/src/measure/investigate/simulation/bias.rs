@@ -13,6 +13,7 @@ use crate::measure::investigate::cause::{self, Reading};
 use crate::measure::lab::Lab;
 use crate::measure::terms::Terms;
 use crate::measure::truth::{Source, Truth};
+use crate::pricer::Sides;
 
 /// The step bias that is granted unseen, in volatility at the money.
 pub(super) const EASY_VOL_BIAS: f64 = 0.0025;
@@ -28,6 +29,7 @@ pub(super) struct Comparison {
     /// The contract's, one per strike.
     pub tolerances: Vec<f64>,
     step_bias: f64,
+    sides: Sides,
 }
 
 #[derive(Clone, Debug)]
@@ -64,12 +66,21 @@ impl Comparison {
             step_bias: (vol_bias + stated.vol) * terms.asset_value() * (case.maturity / TAU).sqrt()
                 + stated.price * case.market.spot,
             batch,
+            sides: lab.contract.sides,
         }
     }
 
     /// Each mean's distance from `truth` beyond the step bias, in standard errors.
     fn excesses(&self, truth: &Truth) -> impl Iterator<Item = f64> {
         truth.prices().enumerate().map(|(column, price)| {
+            let side = if column < truth.calls.len() {
+                Side::Call
+            } else {
+                Side::Put
+            };
+            if !side.is_among(self.sides) {
+                return 0.0;
+            }
             let excess = (self.batch.means[column] - price).abs() - self.step_bias;
             excess / self.batch.uncertainty(column).max(1e-3 * self.step_bias)
         })

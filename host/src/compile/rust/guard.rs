@@ -1,4 +1,4 @@
-//! Refuses source that could make the compiler read a file or a variable.
+//! Refuses source that could make the compiler read a file or a variable, where it cannot be confined.
 //!
 //! Stable Rust cannot build a name from parts, so a macro is out of reach if its name appears nowhere,
 //! not even behind `use ... as`. An attribute can be built from parts, but only by a macro that takes
@@ -6,6 +6,15 @@
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 
+use super::Sources;
+use crate::compile::Rejection;
+use crate::plain;
+
+/// Any other, or none, makes the compiler take a token tree.
+const FRAGMENTS: [&str; 12] = [
+    "block", "expr", "ident", "item", "lifetime", "literal", "meta", "pat", "path", "stmt", "ty",
+    "vis",
+];
 const READERS: [&str; 8] = [
     "include",
     "include_str",
@@ -46,11 +55,11 @@ const HARMLESS_ATTRIBUTES: [&str; 24] = [
 
 /// Why a file is refused, and where.
 #[derive(Debug)]
-pub(super) struct Objection {
-    pub line: usize,
-    pub reason: String,
+struct Objection {
+    line: usize,
+    reason: String,
     /// Whether the compiler would refuse it too.
-    pub is_syntax: bool,
+    is_syntax: bool,
 }
 
 fn object<T>(span: Span, reason: String) -> Result<T, Objection> {
@@ -65,15 +74,46 @@ fn name(ident: &Ident) -> String {
     ident.to_string().trim_start_matches("r#").to_owned()
 }
 
-/// `defines_macros` says whether any file of the crate does.
-pub(super) fn inspect(source: &str, defines_macros: bool) -> Result<(), Objection> {
-    let outcome = inspect_tokens(source, defines_macros);
+pub(super) fn screen(sources: &Sources) -> Result<(), Rejection> {
+    sources.0.iter().try_for_each(|(path, text)| {
+        inspect(text).map_err(
+            |Objection {
+                 line,
+                 reason,
+                 is_syntax,
+             }| {
+                let shown = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+                let (path, shown) = (path.display(), plain::line(shown, 200));
+                let details = format!("error: {reason}\n --> {path}:{line}\n  | {shown}");
+                match is_syntax {
+                    true => Rejection::failed("The source does not compile.", &details),
+                    false => Rejection {
+                        code: "source-refused",
+                        ..Rejection::failed("The source was refused, and not compiled.", &details)
+                    },
+                }
+            },
+        )
+    })
+}
+
+fn inspect(source: &str) -> Result<(), Objection> {
+    let outcome = inspect_tokens(source);
     // The lexer would otherwise keep every source for as long as the thread lives.
     proc_macro2::extra::invalidate_current_thread_spans();
     outcome
 }
 
-fn inspect_tokens(source: &str, defines_macros: bool) -> Result<(), Objection> {
+fn inspect_tokens(source: &str) -> Result<(), Objection> {
+    // The compiler may skip such a first line, and would then read other tokens than we do.
+    let start = source.trim_start_matches('\u{feff}');
+    if start.starts_with("#!") && !start.starts_with("#![") {
+        return Err(Objection {
+            line: 1,
+            reason: "a file may start with `#!` only as `#![`".to_owned(),
+            is_syntax: false,
+        });
+    }
     let stream: TokenStream = source.parse().map_err(|error: proc_macro2::LexError| Objection {
         line: error.span().start().line,
         reason: "this is not Rust: a bracket, quote or comment is not closed or does not match, or a character is out of place".to_owned(),
@@ -104,17 +144,67 @@ fn inspect_tokens(source: &str, defines_macros: bool) -> Result<(), Objection> {
                 TokenTree::Punct(mark) if mark.as_char() == '#' => {
                     attribute(mark.span(), &tokens[index + 1..])?
                 }
-                TokenTree::Ident(ident) if defines_macros && name(ident) == "tt" => {
-                    return object(
-                        ident.span(),
-                        "source that defines macros may not use the name `tt`".to_owned(),
-                    );
+                TokenTree::Ident(ident) if name(ident) == "macro_rules" => {
+                    macro_definition(ident.span(), &tokens[index + 1..])?
                 }
                 _ => {}
             }
         }
     }
     Ok(())
+}
+
+/// `rest` follows `macro_rules`.
+fn macro_definition(span: Span, rest: &[TokenTree]) -> Result<(), Objection> {
+    let rules: Vec<TokenTree> = match rest {
+        [mark, TokenTree::Ident(_), TokenTree::Group(rules), ..] if is_mark(mark, '!') => {
+            rules.stream().into_iter().collect()
+        }
+        _ => return object(span, "a macro must be defined in full".to_owned()),
+    };
+    let is_sound = |rule: &[TokenTree]| match rule {
+        [
+            TokenTree::Group(pattern),
+            equals,
+            arrow,
+            TokenTree::Group(body),
+        ] => {
+            is_mark(equals, '=')
+                && is_mark(arrow, '>')
+                && takes_known_fragments(pattern.stream())
+                && !body.to_string().contains("macro_rules")
+        }
+        _ => rule.is_empty(),
+    };
+    match rules.split(|token| is_mark(token, ';')).all(is_sound) {
+        true => Ok(()),
+        false => {
+            let known = FRAGMENTS.join(", ");
+            object(
+                span,
+                format!("a macro may not define another, and its fragments must be one of {known}"),
+            )
+        }
+    }
+}
+
+fn takes_known_fragments(pattern: TokenStream) -> bool {
+    let mut waiting = vec![pattern];
+    while let Some(stream) = waiting.pop() {
+        let tokens: Vec<TokenTree> = stream.into_iter().collect();
+        for index in 0..tokens.len() {
+            match &tokens[index..] {
+                [TokenTree::Group(group), ..] => waiting.push(group.stream()),
+                [first, ..] if !is_mark(first, '$') => {}
+                [_, TokenTree::Group(group), ..] if group.delimiter() == Delimiter::Parenthesis => {
+                }
+                [_, TokenTree::Ident(_), colon, TokenTree::Ident(kind), ..]
+                    if is_mark(colon, ':') && FRAGMENTS.contains(&kind.to_string().as_str()) => {}
+                _ => return false,
+            }
+        }
+    }
+    true
 }
 
 fn is_mark(token: &TokenTree, wanted: char) -> bool {
@@ -147,11 +237,7 @@ fn attribute(span: Span, rest: &[TokenTree]) -> Result<(), Objection> {
 
 #[cfg(test)]
 mod tests {
-    use super::Objection;
-
-    fn inspect(source: &str) -> Result<(), Objection> {
-        super::inspect(source, source.contains("macro_rules"))
-    }
+    use super::inspect;
 
     #[test]
     fn refuses_every_way_to_read() {
@@ -171,6 +257,11 @@ mod tests {
             r#"#[link(name = "/x", kind = "static", modifiers = "+verbatim")] unsafe extern "C" {}"#,
             r#"#![debugger_visualizer(natvis_file = "/x")]"#,
             "#!/bin/sh /*\ninclude!(\"/x\");\n// */",
+            "#!\u{a0}[allow(unused)] /*\ninclude!(\"/x\");\n// */",
+            r#"macro_rules! m { ($h $b) => { $h [path = "/x"] mod a; } } m!(#[inline]);"#,
+            r#"macro_rules! m { ($h:other $b:other) => { $h [path = "/x"] mod a; } } m!(#[inline]);"#,
+            r#"macro_rules! m { ($($h)*) => {} }"#,
+            r#"macro_rules! d { ($m:ident) => { $m! m { ($h $b) => {} } } } d!(macro_rules);"#,
             "---\n/*\n---\ninclude!(\"/x\");\n// */",
         ] {
             assert!(

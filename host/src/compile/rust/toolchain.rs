@@ -14,7 +14,9 @@ pub(super) struct Toolchain {
     pub rustc: PathBuf,
     pub version: String,
     pub target: &'static str,
-    pub linker: Option<OsString>,
+    pub linker: Option<PathBuf>,
+    sysroot: PathBuf,
+    libraries: PathBuf,
 }
 
 impl Toolchain {
@@ -52,7 +54,8 @@ impl Toolchain {
             "the Rust compiler has no WebAssembly target; run `rustup target add wasm32-wasip2`, \
              or set RUSTC to a compiler that has that or wasm32-unknown-unknown",
         )?;
-        let real = Path::new(&ask(&["--print", "sysroot"])?)
+        let sysroot = PathBuf::from(ask(&["--print", "sysroot"])?);
+        let real = sysroot
             .join("bin")
             .join(format!("rustc{}", env::consts::EXE_SUFFIX));
         let linker = env::var_os(format!(
@@ -60,15 +63,34 @@ impl Toolchain {
             target.to_uppercase().replace('-', "_")
         ));
         Ok(Self {
-            rustc: if real.exists() {
-                real
-            } else {
-                rustc.to_owned()
-            },
+            rustc: if real.exists() { real } else { located(rustc) },
             version,
             target,
-            linker: linker.map(|linker| program(linker).into()),
+            linker: linker.map(|linker| located(&program(linker))),
+            libraries: ask(&["--print", "target-libdir", "--target", target])?.into(),
+            sysroot,
         })
+    }
+
+    /// What a build reads and runs. A linker has its libraries beside its folder, or above its sysroot's `rustlib`.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let mut files = vec![self.rustc.clone(), self.libraries.clone()];
+        files.extend(["bin", "lib", "lib64", "libexec"].map(|part| self.sysroot.join(part)));
+        if let Some(linker) = self
+            .linker
+            .as_ref()
+            .and_then(|linker| linker.canonicalize().ok())
+        {
+            files.extend(
+                linker
+                    .ancestors()
+                    .filter(|folder| folder.ends_with("lib"))
+                    .map(Path::to_owned),
+            );
+            files.extend(linker.ancestors().nth(2).map(|prefix| prefix.join("lib")));
+            files.push(linker);
+        }
+        files
     }
 }
 
@@ -80,6 +102,11 @@ fn program(name: OsString) -> PathBuf {
     } else {
         path
     }
+}
+
+/// A cell has a path of its own, so a bare name is looked up here.
+fn located(program: &Path) -> PathBuf {
+    crate::launch::locate(program).unwrap_or_else(|| program.to_owned())
 }
 
 fn holds_std(folder: &str) -> bool {

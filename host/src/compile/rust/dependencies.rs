@@ -1,6 +1,6 @@
 //! The SDK and the other crates that a pricer may use, compiled once for each compiler.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 use std::ffi::OsString;
 use std::fs;
@@ -14,11 +14,26 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::toolchain::Toolchain;
-use crate::generate::scaffold;
-use crate::process::Confinement;
+use crate::launch::{Launcher, Trust};
 
 const OFFERED: [&str; 3] = ["ridge_guest_sdk", "num_complex", "libm"];
 const RECORD: &str = "built.json";
+const MANIFEST: &str = include_str!("../../../templates/guest/manifest.toml");
+const SDK_MANIFEST: &str = include_str!("../../../templates/guest/sdk-manifest.toml");
+const LOCK: &str = include_str!("../../../templates/guest/versions.lock");
+
+/// Every file of a guest crate but its own source.
+pub(crate) fn frame() -> Vec<(String, &'static str)> {
+    let sdk = ridge_guest_sdk::sources::SOURCES
+        .iter()
+        .chain(&[("Cargo.toml", SDK_MANIFEST)]);
+    let sdk = sdk.map(|&(path, text)| (format!("ridge-guest-sdk/{path}"), text));
+    sdk.chain([
+        ("Cargo.toml".to_owned(), MANIFEST),
+        ("Cargo.lock".to_owned(), LOCK),
+    ])
+    .collect()
+}
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Dependencies {
@@ -34,12 +49,13 @@ impl Dependencies {
         cache: &Path,
         announce: &dyn Fn(),
     ) -> anyhow::Result<Self> {
-        let frame = scaffold::frame();
+        let frame = frame();
         let key = Sha256::digest(format!(
             "{frame:?}{}{:?}{}",
             toolchain.version, toolchain.rustc, toolchain.target
         ));
-        let folder = cache.join(&format!("{key:x}")[..16]);
+        // Cargo reports its files by their real paths.
+        let folder = cache.canonicalize()?.join(&format!("{key:x}")[..16]);
         let _lock = store::lock(&folder)?;
         let record = fs::read(folder.join(RECORD)).ok();
         if let Some(built) = record
@@ -76,13 +92,13 @@ impl Dependencies {
         let remaps: Vec<String> = hidden
             .map(|path| format!("--remap-path-prefix={}=.", path.display()))
             .collect();
-        let confinement = Confinement {
+        let launcher = Launcher {
             input: None,
             timeout: Duration::from_secs(1800),
             max_output_bytes: 64 << 20,
-            memory_mib: None,
+            trust: Trust::Full,
         };
-        let finished = confinement.run("cargo", |cargo| {
+        let finished = launcher.run("cargo", |cargo| {
             cargo.args([
                 "build",
                 "--release",
@@ -93,6 +109,7 @@ impl Dependencies {
             ]);
             cargo
                 .current_dir(folder)
+                .env("CARGO_BUILD_BUILD_DIR", folder.join("target"))
                 .env("RUSTC", &toolchain.rustc)
                 .env("CARGO_ENCODED_RUSTFLAGS", remaps.join("\x1f"));
         })?;
@@ -131,6 +148,11 @@ impl Dependencies {
             .context("cargo did not say where it put the SDK")
     }
 
+    pub(super) fn folders(&self) -> impl Iterator<Item = &Path> {
+        let folders: BTreeSet<&Path> = self.files.keys().filter_map(|path| path.parent()).collect();
+        folders.into_iter()
+    }
+
     /// The compiler's flags. Crates that are only on the search path cannot be named by a pricer.
     pub(super) fn flags(&self) -> Vec<OsString> {
         let joined = |prefix: String, path: &Path| {
@@ -138,11 +160,8 @@ impl Dependencies {
                 .into_iter()
                 .collect::<OsString>()
         };
-        let mut folders: Vec<&Path> = self.files.keys().filter_map(|path| path.parent()).collect();
-        folders.sort();
-        folders.dedup();
-        let search = folders
-            .into_iter()
+        let search = self
+            .folders()
             .map(|folder| joined("-Ldependency=".to_owned(), folder));
         search
             .chain(

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use ridge_repository::store;
 
-pub(super) const MAX_SOURCE_BYTES: usize = 4 << 20;
+use crate::compile::MAX_SOURCE_BYTES;
+
 const MAX_FOLDER_ITEMS: usize = 10_000;
-const ROOT: &str = "src/lib.rs";
+pub(in crate::compile) const ROOT: &str = "src/lib.rs";
 
 /// Each file's text, by its path in the crate.
 pub(crate) struct Sources(pub(super) BTreeMap<PathBuf, String>);

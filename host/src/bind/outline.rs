@@ -1,0 +1,165 @@
+//! What a source file defines, in terms that all languages share.
+//!
+//! It comes from a process that has seen untrusted code, so it only ever decides how that code is called.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Language {
+    Python,
+    C,
+    Cpp,
+    Rust,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Outline {
+    /// The file's `MODEL` and `METHOD`.
+    pub model: Option<String>,
+    pub method: Option<String>,
+    pub routines: Vec<Routine>,
+    /// What a report must say of how the file was read.
+    pub notes: Vec<String>,
+}
+
+/// A function, or a method with the way to make its object.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Routine {
+    pub call: Record,
+    pub owner: Option<Record>,
+    /// Every number in its result. None if it returns nothing.
+    pub parts: Vec<Part>,
+    pub doc: String,
+    /// The bare names of the routines that it reaches, directly or not.
+    pub uses: Vec<String>,
+    pub is_random: bool,
+}
+
+impl Routine {
+    /// As `--entry` takes it.
+    pub(super) fn label(&self) -> String {
+        match &self.owner {
+            Some(owner) => format!("{}.{}", bare(&owner.name), self.call.name),
+            None => self.call.name.clone(),
+        }
+    }
+}
+
+/// A name without its namespace or class.
+pub(crate) fn bare(name: &str) -> &str {
+    name.rsplit(['.', ':']).next().unwrap_or(name)
+}
+
+/// Something that is made from arguments: a call's result, an object, a struct, a dict or a tuple.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Record {
+    pub name: String,
+    pub form: Form,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Form {
+    #[default]
+    Call,
+    /// A Rust constructor that returns a `Result` or an `Option`.
+    FallibleCall,
+    /// Read, and not called.
+    Attribute,
+    Fields,
+    Dict,
+    Tuple,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Argument {
+    pub name: String,
+    pub kind: Kind,
+    pub passing: Passing,
+    /// In Python, a list and not an array.
+    pub wants_a_list: bool,
+    pub default: Option<Literal>,
+    /// The values that its type allows, or that the code compares it with. A test of its truth counts as `true`.
+    pub values: Vec<Literal>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    #[default]
+    Unknown,
+    Number,
+    Numbers,
+    NumberOrNumbers,
+    Integer,
+    Bool,
+    Text,
+    Record(Record),
+    /// A place in which the routine leaves a result.
+    Out,
+    /// Nothing that we can make.
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Passing {
+    #[default]
+    Position,
+    Name,
+    /// Python's `**rest`.
+    Rest,
+    Reference,
+    Pointer,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Literal {
+    Bool(bool),
+    Integer(i64),
+    Number(f64),
+    Text(String),
+    Char(char),
+    /// A constant or a member of an enum, by its full name.
+    Symbol(String),
+    Other,
+}
+
+impl Literal {
+    pub(super) fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Integer(value) => Some(value as f64),
+            Self::Number(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+/// One number in a result, or one for each strike.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Part {
+    pub path: Vec<Step>,
+    /// What the code calls it: its keys and fields, or else the variable that is returned.
+    pub label: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Step {
+    Index(usize),
+    Key(String),
+    Field(String),
+    /// Each item of a list that has one for each strike.
+    Each,
+    /// The content of a `Result` or an `Option`.
+    Unwrap,
+    /// Starts from this argument, and not from what is returned.
+    Out(String),
+}

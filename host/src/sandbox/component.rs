@@ -1,0 +1,103 @@
+//! Makes a component of a module, and keeps in it how its source was bound.
+
+use serde::{Deserialize, Serialize};
+use wasi_preview1_component_adapter_provider::{
+    WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
+};
+use wasm_encoder::{ComponentSection, CustomSection};
+use wasmparser::{Parser, Payload};
+use wit_component::{ComponentEncoder, StringEncoding, embed_component_metadata};
+
+use crate::Offer;
+
+pub(super) const INTERFACE: &str = "ridge:pricing/pricer@0.1.0";
+const OFFER_SECTION: &str = "ridge-binding";
+const OFFER_FORMAT: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct StoredOffer {
+    format: u64,
+    #[serde(flatten)]
+    offer: Offer,
+}
+
+pub(crate) fn component_of(bytes: &[u8]) -> Result<Vec<u8>, String> {
+    if let Some(error) = Parser::new(0).parse_all(bytes).find_map(Result::err) {
+        return Err(format!(
+            "the WebAssembly is cut short or damaged, so copy or build it again ({error})"
+        ));
+    }
+    if Parser::is_component(bytes) {
+        return Ok(bytes.to_vec());
+    }
+    wrap(bytes).map_err(|error| {
+        format!(
+            "not a plugin: this core module does not make a component ({}); \
+             it must export `{INTERFACE}`, and import WASI or nothing",
+            error.root_cause()
+        )
+    })
+}
+
+/// The adapter turns WASI preview 1 into 0.2, and is left out where the module imports none of it.
+fn wrap(module: &[u8]) -> anyhow::Result<Vec<u8>> {
+    let has_types = custom_sections(module).any(|(name, _)| name.starts_with("component-type"));
+    let typed = match !has_types && names_the_interface(module) {
+        true => with_the_world(module.to_vec())?,
+        false => module.to_vec(),
+    };
+    ComponentEncoder::default()
+        .module(&typed)?
+        .adapter(
+            WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME,
+            WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
+        )?
+        .validate(true)
+        .encode()
+}
+
+/// For a module that exports the interface's functions, and does not state their types.
+fn with_the_world(mut module: Vec<u8>) -> anyhow::Result<Vec<u8>> {
+    let mut resolve = wit_parser::Resolve::default();
+    let package = resolve.push_str("pricer.wit", include_str!("../../wit/pricer.wit"))?;
+    let world = resolve.select_world(&[package], Some("plugin"))?;
+    embed_component_metadata(&mut module, &resolve, world, StringEncoding::UTF8)?;
+    Ok(module)
+}
+
+/// A quick sign that a build exports a pricer. Only loading it tells for sure.
+pub(crate) fn names_the_interface(bytes: &[u8]) -> bool {
+    bytes
+        .windows(INTERFACE.len())
+        .any(|window| window == INTERFACE.as_bytes())
+}
+
+pub(crate) fn with_offer(mut component: Vec<u8>, offer: &Offer) -> anyhow::Result<Vec<u8>> {
+    let (format, offer) = (OFFER_FORMAT, offer.clone());
+    let section = CustomSection {
+        name: OFFER_SECTION.into(),
+        data: serde_json::to_vec(&StoredOffer { format, offer })?.into(),
+    };
+    section.append_to_component(&mut component);
+    Ok(component)
+}
+
+pub(super) fn offer_in(plugin: &[u8]) -> Result<Option<Offer>, String> {
+    let Some((_, data)) = custom_sections(plugin).find(|(name, _)| *name == OFFER_SECTION) else {
+        return Ok(None);
+    };
+    match serde_json::from_slice::<StoredOffer>(data) {
+        Ok(stored) if stored.format == OFFER_FORMAT => Ok(Some(stored.offer.made_safe())),
+        _ => Err(format!(
+            "its section `{OFFER_SECTION}` is damaged, or not of format {OFFER_FORMAT}; build it again"
+        )),
+    }
+}
+
+fn custom_sections(bytes: &[u8]) -> impl Iterator<Item = (&str, &[u8])> {
+    let payloads = Parser::new(0).parse_all(bytes).map_while(Result::ok);
+    payloads.filter_map(|payload| match payload {
+        Payload::CustomSection(section) => Some((section.name(), section.data())),
+        _ => None,
+    })
+}

@@ -1,0 +1,164 @@
+//! The usual spellings of each input, for a pricer's arguments, a table's columns and "did you mean".
+
+/// How surely a name means an input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Likeness {
+    /// Some people mean it, and others mean something else, as with `delta` or `eta`.
+    Possible,
+    /// It is what the name usually means.
+    Usual,
+}
+
+/// An input, its usual spellings, and its possible ones. Letter case and separators do not count.
+const SPELLINGS: [(&str, &str, &str); 21] = [
+    (
+        "spot",
+        "S S0 St s_init spot0 spot_price spot_px stock stock_price underlying underlying_price \
+         underlying_spot asset asset_price share_price current_price current_stock_price initial_price \
+         initial_stock_price initial_spot",
+        "x0 price0 px und",
+    ),
+    (
+        "strike",
+        "K strk strike_price strike_px exercise_price strikes Ks K_list K_array K_arr K_vec K_grid \
+         K_values strike_prices strike_array strike_list strike_grid strike_vector",
+        "X E",
+    ),
+    (
+        "maturity",
+        "T tau ttm tte texp t_exp t_mat t_years expiry expiration years tenor time_to_maturity \
+         time_to_expiry time_to_expiration time_to_exp years_to_expiry years_to_maturity \
+         years_to_expiration maturity_years expiry_years time_years time_in_years tenor_years \
+         time_to_expiry_years time_to_maturity_years year_fraction expiry_time maturity_time",
+        "time term mat horizon",
+    ),
+    (
+        "rate",
+        "r r0 rd rfr intr risk_free risk_free_rate riskless_rate interest interest_rate \
+         risk_free_interest_rate rf_rate short_rate discount_rate domestic_rate r_dom",
+        "rf ir",
+    ),
+    (
+        "dividend_yield",
+        "q div divr div_yield div_yld div_rate dividend dividend_rate yield yld q_yield foreign_rate \
+         r_for continuous_dividend_yield",
+        "d y dy delta rf dividends",
+    ),
+    ("carry", "cost_of_carry carry_rate", "b"),
+    (
+        "sigma",
+        "vol volatility sig σ implied_vol implied_volatility annual_vol annual_volatility \
+         diffusion_vol diffusion_volatility diffusive_vol diff_vol sigma_diff sigma_diffusion",
+        "v iv",
+    ),
+    (
+        "v0",
+        "var0 variance0 v_init init_var init_variance initial_var initial_variance spot_variance \
+         current_variance nu0",
+        "v u0 var variance vt",
+    ),
+    (
+        "kappa",
+        "κ kappa_v mr mean_reversion mean_rev mean_reversion_speed mean_reversion_rate \
+         mean_rev_speed reversion reversion_speed reversion_rate speed_of_reversion \
+         speed_of_mean_reversion",
+        "k kap speed lambda lam lambd lamda",
+    ),
+    (
+        "theta",
+        "θ theta_v v_bar v_inf v_long v_mean long_var long_variance long_run_var long_run_variance \
+         long_term_var long_term_variance mean_variance",
+        "th u_bar",
+    ),
+    (
+        "sigma_v",
+        "xi ξ sig_v vov vol_vol vol_of_vol vol_of_var vol_of_variance volatility_of_volatility \
+         volatility_of_variance variance_vol",
+        "sigma sig σ eta nu epsilon eps gamma omega zeta",
+    ),
+    ("rho", "ρ corr correl correlation rho_sv", ""),
+    (
+        "jump_intensity",
+        "lambda_j lam_j lambd_j lamb_j lambda_jump jump_lambda jump_rate jump_freq jump_frequency \
+         jumps_per_year intensity",
+        "lambda lam lamb lambd lamda lmbda lmbd lmb lbd λ",
+    ),
+    (
+        "jump_mean",
+        "mu_j m_j mu_jump jump_mu mean_jump log_jump_mean jump_log_mean mean_log_jump \
+         jump_mean_log jump_size_mean mean_jump_size",
+        "mu m μ nu alpha",
+    ),
+    (
+        "jump_vol",
+        "sigma_j sig_j delta_j vol_j s_j sigma_jump jump_sigma jump_std jump_sd jump_stdev \
+         jump_stddev jump_std_dev jump_volatility std_jump log_jump_std log_jump_vol log_jump_sd \
+         jump_log_std jump_log_vol std_log_jump jump_size_std jump_size_vol",
+        "delta δ v",
+    ),
+    ("hurst", "H hurst_exponent hurst_index hurst_parameter", ""),
+    ("rate_reversion", "kappa_r lambda_r a_r", "a lambda lambd"),
+    ("rate_mean", "theta_r r_bar r_mean long_run_rate", "b"),
+    ("rate_vol", "sigma_r eta_r vol_r", "eta"),
+    ("rho_rate", "rho_r rho_sr rho_xr", ""),
+    ("power", "elasticity", "gamma p"),
+];
+
+fn bare(name: &str) -> String {
+    let letters = name.chars().filter(|letter| letter.is_alphanumeric());
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// How surely `name` means `input`, if it can at all. Any input may go by its own name.
+pub fn likeness(name: &str, input: &str) -> Option<Likeness> {
+    let name = bare(name);
+    let listed = SPELLINGS.iter().find(|(known, ..)| *known == input);
+    let (_, usual, possible) = listed.unwrap_or(&("", "", ""));
+    let holds = |spellings: &str| spellings.split_whitespace().any(|word| bare(word) == name);
+    if name == bare(input) || holds(usual) {
+        Some(Likeness::Usual)
+    } else {
+        holds(possible).then_some(Likeness::Possible)
+    }
+}
+
+/// The one of `inputs` that `name` most surely means, unless two are as likely.
+pub(crate) fn meaning<'a>(name: &str, inputs: &[&'a str]) -> Option<&'a str> {
+    let best = inputs
+        .iter()
+        .filter_map(|input| likeness(name, input))
+        .max()?;
+    let mut likeliest = inputs
+        .iter()
+        .filter(|input| likeness(name, input) == Some(best));
+    likeliest
+        .next()
+        .filter(|_| likeliest.next().is_none())
+        .copied()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_name_is_usual_for_two_inputs() {
+        for (input, usual, _) in SPELLINGS {
+            for name in usual.split_whitespace() {
+                let meanings = SPELLINGS
+                    .iter()
+                    .filter(|(other, ..)| likeness(name, other) == Some(Likeness::Usual));
+                assert_eq!(meanings.count(), 1, "`{name}` of `{input}`");
+            }
+        }
+    }
+
+    #[test]
+    fn the_model_decides_among_meanings() {
+        let heston = ["v0", "kappa", "theta", "sigma_v", "rho"];
+        for (name, input) in [("volOfVol", "sigma_v"), ("eta", "sigma_v"), ("k", "kappa")] {
+            assert_eq!(meaning(name, &heston), Some(input));
+        }
+        assert_eq!(meaning("delta", &["dividend_yield", "jump_vol"]), None);
+    }
+}
