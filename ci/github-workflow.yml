@@ -22,6 +22,20 @@ jobs:
           path: ridge-install/bin/ridge-host
           retention-days: 1
 
+  # A wheel that holds the binary, for those who have Python and no Rust.
+  wheel:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          submodules: true
+      - run: pipx run maturin build --release --out ../wheels
+        working-directory: ridge
+      - uses: actions/upload-artifact@v6
+        with:
+          name: ridge-wheel
+          path: wheels/*.whl
+
   validate:
     needs: install
     runs-on: ubuntu-latest

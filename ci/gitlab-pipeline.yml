@@ -7,6 +7,10 @@ install:
   extends: .ridge-install
   stage: build
 
+wheel:
+  extends: .ridge-wheel
+  stage: build
+
 validate:
   extends: .ridge-validate
   needs: [install]

@@ -1,6 +1,6 @@
 # Jobs for a GitLab pipeline to extend; gitlab-pipeline.yml shows how.
 #
-#   RIDGE_PLUGINS    the plugins, as one path or glob on each line
+#   RIDGE_PLUGINS    the pricers, as one path or glob on each line
 #   RIDGE_BLUEPRINT  a built-in blueprint or a TOML file (default: that of the model each plugin names)
 #   RIDGE_SEED       seeds the search (default: 0)
 #   RIDGE_FLAGS      more flags for `ridge-host validate`, split at white space
@@ -20,6 +20,16 @@
   artifacts:
     paths: [ridge-install/bin/ridge-host]
     expire_in: 1 day
+
+# Builds a wheel that holds the binary, for those who have Python and no Rust.
+.ridge-wheel:
+  extends: .ridge
+  script:
+    - apt-get update -qq && apt-get install -qq --no-install-recommends pipx
+    - wheels=$PWD/wheels
+    - (cd "${RIDGE_CHECKOUT:-ridge}" && pipx run maturin build --release --out "$wheels")
+  artifacts:
+    paths: [wheels/]
 
 .ridge-validate:
   extends: .ridge

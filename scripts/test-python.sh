@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Lints the Python and runs tests/python, passing its arguments to pytest. Writes only under target/ and the
-# temporary folder, apart from installing Chromium if there is none.
+# temporary folder, apart from installing Chromium and a C++ compiler for WebAssembly if they are missing.
 #
 # RIDGE_HOST is the binary (default: target/release/ridge-host) and RIDGE_FIXTURES the plugins (default:
-# fixtures/wasm). One test compiles Rust: first run `eval "$(scripts/wasm-toolchain.sh)"`.
+# fixtures/wasm). Some tests compile Rust: first run `eval "$(scripts/wasm-toolchain.sh)"`.
 set -euo pipefail
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
@@ -11,6 +11,8 @@ mkdir -p "${CARGO_TARGET_DIR:=target}/python"
 work=$(cd "$CARGO_TARGET_DIR/python" && pwd -P)
 readonly work venv=$work/venv
 readonly REQUIREMENTS=tests/python/requirements.txt
+readonly CLANG_PACKAGES=(clang-19 lld-19 wasi-libc libc++-19-dev-wasm32 libc++abi-19-dev-wasm32 libclang-rt-19-dev-wasm32)
+readonly LINTED=(benches/goals examples host/python tests/python)
 
 fail() {
     echo "error: $*" >&2
@@ -33,7 +35,7 @@ make_venv() {
         return
     fi
     python3 -m venv --clear "$venv"
-    "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile --only-binary :all: -r "$REQUIREMENTS"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check --only-binary :all: -r "$REQUIREMENTS"
     # Last, so that an interrupted install is done again.
     cp "$REQUIREMENTS" "$venv/requirements.txt"
 }
@@ -42,21 +44,26 @@ python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "the tests
 # Debian's Python comes without the part that puts pip into a venv.
 python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv || fail "cannot install python3-venv"
 
-# Both installs are slow, so they overlap.
+# The installs are slow, so they overlap.
 make_venv &
 has_chromium=true
 command -v chromium >/dev/null || command -v chromium-browser >/dev/null || apt_install chromium || has_chromium=false
+has_clang=true
+[[ -n ${WASI_SDK_PATH:-} ]] || dpkg -s "${CLANG_PACKAGES[@]}" &>/dev/null || apt_install "${CLANG_PACKAGES[@]}" || has_clang=false
 wait $! || fail "cannot install $REQUIREMENTS"
 $has_chromium || fail "cannot install Chromium, which takes apt and root or sudo; put a \`chromium\` on PATH"
-export PATH=$venv/bin:$PATH PYTHONPYCACHEPREFIX=$work/bytecode
+$has_clang || fail "cannot install ${CLANG_PACKAGES[*]}; unpack wasi-sdk, and set WASI_SDK_PATH to its folder"
+# An ordinary user must be able to run a Python, whoever owns the one on PATH.
+[[ -x /usr/bin/python3 ]] || apt_install python3 || fail "cannot install python3"
+export PATH=$venv/bin:$PATH PYTHONDONTWRITEBYTECODE=1
 
-ruff format --no-cache --check benches/goals examples/python tests/python
-ruff check --no-cache benches/goals examples/python tests/python
+ruff format --no-cache --check "${LINTED[@]}"
+ruff check --no-cache "${LINTED[@]}"
 
 rm -rf "$work/bindings"
 componentize-py -d wit/pricer.wit -w plugin bindings "$work/bindings"
-MYPYPATH=$work/bindings mypy --cache-dir "$work/mypy" examples/python/*.py
+MYPYPATH=$work/bindings mypy --cache-dir "$work/mypy" examples/python-component/*.py
 
-mypy --cache-dir "$work/mypy" benches/goals
+mypy --cache-dir "$work/mypy" benches/goals host/python examples/python
 
 pytest -p no:cacheprovider tests/python "$@"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Rebuilds the plugins from source, lints both workspaces and runs every test. Writes only under target/,
-# apart from installing a WebAssembly toolchain and Chromium if they are missing.
+# apart from installing the WebAssembly toolchains and Chromium if they are missing.
 set -euo pipefail
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.."

@@ -103,14 +103,58 @@ fn source_cannot_read_files_or_variables() {
     ] {
         desk.write("pricer/src/inner.rs", &theft);
         desk.write("pricer/src/lib.rs", format!("{original}\nmod inner;"));
-        let output = Output::of(desk.host("build pricer").env("OPENAI_API_KEY", SECRET))
-            .expect(1, "refused");
-        assert!(!output.stderr.contains(SECRET), "{theft}");
+        for (flags, words) in [("", "does not compile"), (" --unconfined", "refused")] {
+            let mut host = desk.host(&format!("build pricer{flags}"));
+            let output = Output::of(host.env("OPENAI_API_KEY", SECRET)).expect(1, words);
+            assert!(!output.stderr.contains(SECRET), "{theft}");
+        }
     }
     fs::remove_file(desk.path("pricer/src/inner.rs")).unwrap();
     symlink(path, desk.path("pricer/src/inner.rs")).unwrap();
     desk.run("build pricer")
         .assert_one_line_error("symbolic link");
+}
+
+#[test]
+fn a_confined_compiler_takes_what_the_guard_would_refuse() {
+    let desk = with_crate();
+    let honest = "#[cfg_attr(test, derive(Debug))] struct Range { include: bool }
+        macro_rules! first { ($a:tt $($rest:tt)*) => { $a } }
+        fn area() -> f64 { let env = 2.0; first!(env 1 2) }";
+    desk.write("honest.rs", desk.read("pricer/src/lib.rs") + honest);
+    desk.run("build honest.rs").expect(0, "honest.wasm");
+    desk.run("build honest.rs --unconfined")
+        .expect(1, "refused")
+        .expect(1, "weaker");
+}
+
+#[test]
+fn a_large_local_array_fits_and_a_huge_one_is_a_stack_overflow() {
+    let desk = with_crate();
+    let with_array = |length: usize| {
+        let array = format!(
+            "let zero = std::hint::black_box(&mut [0.0_f64; {length}])[7]; let sigma = zero +"
+        );
+        desk.write(
+            "array.rs",
+            desk.read("pricer/src/lib.rs")
+                .replace("let sigma =", &array),
+        );
+        desk.run("validate array.rs --profile paper")
+    };
+    with_array(1 << 18).expect(0, "PASS");
+    with_array(1 << 21).expect(1, "stack-overflow");
+}
+
+#[test]
+fn the_cache_may_be_behind_a_link_and_cargo_may_have_a_build_folder() {
+    let desk = with_crate();
+    fs::create_dir(desk.path("real")).unwrap();
+    symlink(desk.path("real"), desk.path("link")).unwrap();
+    let mut host = desk.host("build pricer");
+    host.env("RIDGE_CACHE", desk.path("link"))
+        .env("CARGO_BUILD_BUILD_DIR", desk.path("elsewhere"));
+    Output::of(&mut host).expect(0, "pricer.wasm");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use ridge_host::{Blueprint, Category, NativePricer, Options, Profile, Report, Verdict, validate};
 
 use crate::corpus::methods::exact;
+use crate::corpus::one_strike::{NEED_SEVERAL, OneStrike};
 use crate::corpus::{self, Specimen};
 use crate::support::{categories, json};
 
@@ -21,6 +22,25 @@ fn mutant(name: &str) -> Specimen {
 
 fn report_on(name: &str) -> Report {
     judge(&mutant(name), |_| {})
+}
+
+#[test]
+fn one_strike_at_a_time_catches_all_that_need_no_more_and_blames_no_sound_pricer() {
+    let mut options = Options::default();
+    options.fail_fast = true;
+    let fails = |specimen: &Specimen| {
+        let pricer = OneStrike(specimen.pricer.as_ref());
+        validate(&pricer, None, &options).unwrap().verdict != Verdict::Pass
+    };
+    for mutant in corpus::mutants() {
+        assert_eq!(
+            fails(&mutant),
+            !NEED_SEVERAL.contains(&&*mutant.name),
+            "{}",
+            mutant.name
+        );
+    }
+    assert!(!corpus::sound().iter().any(fails));
 }
 
 #[test]

@@ -46,10 +46,10 @@ def validations(scratch: Path) -> None:
 
 
 def python_plugin(scratch: Path) -> None:
-    heading("The Python example", "Step", "Time", "Peak memory")
+    heading("The Python component", "Step", "Time", "Peak memory")
     path = scratch / "python.wasm"
     world = ["-d", str(ROOT / "wit" / "pricer.wit"), "-w", "plugin"]
-    (scratch / "heston.py").write_bytes((ROOT / "examples" / "python" / "heston.py").read_bytes())
+    (scratch / "heston.py").write_bytes((ROOT / "examples" / "python-component" / "heston.py").read_bytes())
     subprocess.run(["componentize-py", "-q", *world, "componentize", "heston", "-o", path], cwd=scratch, check=True)
     for step, verb in [("First load", "inspect"), ("A later load", "inspect"), ("Validation", "validate")]:
         run = ridge(verb, path)

@@ -8,12 +8,14 @@ from pathlib import Path
 import commands
 import references
 import scaling
+import written
 
 SECTIONS = {
     "references": references.report,
     "pricers": commands.pricers,
     "validations": commands.validations,
     "python": commands.python_plugin,
+    "written": written.report,
     "scaling": scaling.report,
 }
 

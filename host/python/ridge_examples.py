@@ -6,7 +6,7 @@ In doubt a statement is run, since it may be a setting, such as a precision or a
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 Need = Literal["needed", "harmless", "example"]
@@ -31,14 +31,15 @@ def needs(tree: ast.Module, exported: set[str], entries: list[str]) -> list[Need
         return changed(statement).union(*(effects.get(name, ()) for name in called(statement)))
 
     def is_structure(statement: ast.stmt) -> bool:
-        is_guarded = isinstance(statement, ast.If) and "__name__" in read(statement.test)
         kinds = (*DEFINITIONS, ast.Import, ast.ImportFrom)
-        return not is_guarded and any(isinstance(node, kinds) for node in ast.walk(statement))
+        return not is_guarded(statement) and any(isinstance(node, kinds) for node in ast.walk(statement))
 
     wanted = {name.partition(".")[0] for name in entries} | (exported - {"price"})
     wanted.update(*(read(node) - local(node) for node in tree.body if is_structure(node)))
     is_needed = [is_structure(statement) for statement in tree.body]
     for index, statement in reversed(list(enumerate(tree.body))):
+        if is_guarded(statement):
+            continue
         if is_needed[index] or writes(statement) & wanted or makes_the_entry(statement, definitions):
             is_needed[index] = True
             wanted |= set() if is_structure(statement) else read(statement)
@@ -46,14 +47,19 @@ def needs(tree: ast.Module, exported: set[str], entries: list[str]) -> list[Need
     found: list[Need] = []
     unset: set[str] = set()
     for statement, needed in zip(tree.body, is_needed):
-        is_example = read(statement) & (SHOWING | unset) or called(statement) & definitions.keys()
+        shows = read(statement) & (SHOWING | unset) or called(statement) & definitions.keys()
+        is_example = shows and not is_guarded(statement)
         found.append("needed" if needed else "example" if is_example else "harmless")
         if found[-1] == "example":
             unset |= changed(statement)
     return found
 
 
-def makes_the_entry(statement: ast.stmt, definitions: dict[str, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef]) -> bool:
+def is_guarded(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.If) and "__name__" in read(statement.test)
+
+
+def makes_the_entry(statement: ast.stmt, definitions: Mapping[str, ast.stmt]) -> bool:
     """`price = make(...)` does if `make` gives a function, and not if it gives a number."""
     if not (isinstance(statement, ast.Assign) and changed(statement) == {"price"}):
         return False
@@ -61,8 +67,7 @@ def makes_the_entry(statement: ast.stmt, definitions: dict[str, ast.FunctionDef 
     returns = [node.value for maker in makers for node in ast.walk(maker) if isinstance(node, ast.Return)]
     inner = {node.name for maker in makers for node in ast.walk(maker) if isinstance(node, ast.FunctionDef)}
     is_function = [isinstance(value, ast.Lambda) or getattr(value, "id", None) in inner for value in returns]
-    is_class = [isinstance(maker, ast.ClassDef) and not isinstance(statement.value, ast.Call) for maker in makers]
-    return not makers or any(is_function + is_class)
+    return not makers or any(is_function)
 
 
 def read(node: ast.AST) -> set[str]:

@@ -1,7 +1,6 @@
 """Runs a pricer's file as `import` would, but for its examples."""
 
 from __future__ import annotations
-
 import __future__
 
 import ast
@@ -77,7 +76,7 @@ class Pricer:
             return {"failure": "syntax", "error": f"{error.msg}{place}"}
         if isinstance(error, ModuleNotFoundError) and error.name:
             return {"failure": "missing", "error": f"`{error.name}`, which is imported{place}"}
-        kinds = {RecursionError: "stack", PermissionError: "denied"}
+        kinds: dict[type, str] = {RecursionError: "stack", PermissionError: "denied"}
         return {"failure": kinds.get(type(error), "raised"), "error": words}
 
 

@@ -19,6 +19,8 @@ from ridge_source import Function, Source, name_of
 from ridge_usage import REQUIRED, Usage, constant
 
 MAX_DEPTH = 3
+KEPT_PRICES = ("price", "call", "put", "callprice", "putprice")
+PASSING = {"POSITIONAL_ONLY": "position", "VAR_KEYWORD": "rest"}
 SCALARS = {float: "number", int: "integer", bool: "bool", str: "text"}
 
 
@@ -40,7 +42,7 @@ class Reader:
 
     def routines(self) -> Iterator[Json]:
         named = {"price", *(entry.partition(".")[0] for entry in self.pricer.entries)}
-        seen = []
+        seen: list[object] = []
         for name, value in sorted(self.names.items(), key=lambda item: item[0] not in named):
             code = getattr(unwrapped(value), "__code__", None)
             is_here = code.co_filename == self.pricer.file if code else False
@@ -71,7 +73,7 @@ class Reader:
                 yield self.method(name, member, built, "call")
         initialiser = self.source.find(vars(owner).get("__init__") or vars(owner).get("__post_init__"))
         reached = self.source.reach(initialiser) if initialiser else []
-        for name in sorted({node.attr for f in reached for node in ast.walk(f) if is_kept_price(node)}):  # type: ignore[attr-defined]
+        for name in sorted({name for function in reached for name in kept_prices(function)}):
             uses = [getattr(function, "name", "") for function in reached]
             parts = [{"path": [], "label": name}]
             yield {"call": {"name": name, "form": "attribute"}, "owner": built, "parts": parts, "uses": uses}
@@ -113,7 +115,7 @@ class Reader:
                 continue
             usage = Usage(self.source, self.source.uses(node, name))
             default = REQUIRED if parameter.default is parameter.empty else parameter.default
-            passing = {parameter.POSITIONAL_ONLY: "position", parameter.VAR_KEYWORD: "rest"}.get(parameter.kind, "name")  # type: ignore[call-overload]
+            passing = PASSING.get(parameter.kind.name, "name")
             argument = self.argument(name, default, passing)
             argument["values"] = [self.written(value) for value in usage.compared()]
             self.annotate(argument, self.evaluated(parameter.annotation), depth)
@@ -157,7 +159,7 @@ class Reader:
         elif issubclass(origin, collections.abc.Iterable) and not issubclass(origin, collections.abc.Mapping):
             argument.update(kind="numbers", wants_a_list=origin.__name__ != "ndarray")
         else:
-            argument["kind"] = "other" if origin is collections.abc.Callable else "unknown"
+            argument["kind"] = "other" if origin.__name__ == "Callable" else "unknown"
 
     def of_class(self, wanted: type, depth: int) -> str | Json:
         if issubclass(wanted, dict):
@@ -220,7 +222,9 @@ def members(owner: type, source: Source) -> set[str]:
     return {*dir(owner), *getattr(owner, "__annotations__", ()), *getattr(owner, "__dataclass_fields__", ()), *stored}
 
 
-def is_kept_price(node: ast.AST) -> bool:
+def kept_prices(function: Function) -> Iterator[str]:
     """As in `self.call_price = ...`, where making the object does the pricing."""
-    is_stored = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
-    return is_stored and name_of(node).lower().replace("_", "") in ("price", "call", "put", "callprice", "putprice")
+    for node in ast.walk(function):
+        if isinstance(node, ast.Assign) and not isinstance(node.value, ast.Constant):
+            targets = (inner for inner in ast.walk(node.targets[0]) if isinstance(inner, ast.Attribute))
+            yield from (target.attr for target in targets if target.attr.lower().replace("_", "") in KEPT_PRICES)

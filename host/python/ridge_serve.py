@@ -17,85 +17,103 @@ import resource
 import signal
 import sys
 import time
-from collections.abc import Iterator
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import ridge_call
 import ridge_load
 import ridge_outline
 from ridge_load import Json, Pricer
 
+#: How a fork ends: it has answered, it has left a note for the server, or the host has gone.
+ANSWERED, NOTED, CLOSED = 101, 102, 103
+
 
 class Server:
-    def __init__(self, pricer: Pricer, memory_bytes: int) -> None:
-        self.pricer = pricer
-        self.memory_bytes = memory_bytes
+    """Does next to nothing between forks, since each page that it writes makes every later fork slower."""
+
+    def __init__(self, pricer: Pricer, channel: int, memory_bytes: int) -> None:
+        self.pricer, self.channel, self.memory_bytes = pricer, channel, memory_bytes
+        self.notes = os.open(os.path.join(os.path.dirname(__file__), "notes"), os.O_RDWR | os.O_CREAT | os.O_APPEND)
         self.warmed: set[str] = set()
 
-    def answers(self, request: Json) -> Iterator[bytes]:
-        """One line for each case, up to the first that fails."""
-        self.warm_up(request)
-        memory_limit = data_bytes() + self.memory_bytes
-        gc.freeze()
-        reading, writing = os.pipe()
-        child = os.fork()
-        if child == 0:
-            os.close(reading)
-            self.work(request, writing, memory_limit)
-        os.close(writing)
-        imported: list[str] = []
-        last_words, due = "", len(request["cases"])
-        with open(reading, "rb") as lines:
-            for line in lines:
-                if line.startswith(b"["):
-                    imported += json.loads(line)
-                elif line.startswith(b"{") and line.endswith(b"}\n"):
-                    yield line
-                    due = 0 if line.startswith(b'{"failure"') else due - 1
-                else:
-                    last_words += line.decode(errors="replace")
-                if due == 0:
-                    break
-        _, status = os.waitpid(child, 0)
-        if due > 0:
-            yield encoded(self.crash(status, last_words))
-        # Otherwise every fork would pay again for a library that the pricer imports within a function.
-        for name in imported:
+    def serve(self) -> None:
+        pending = None
+        while True:
+            memory_limit = data_bytes() + self.memory_bytes
+            gc.freeze()
+            status = ANSWERED << 8
+            while status == ANSWERED << 8:
+                child = os.fork()
+                if child == 0:
+                    self.work(pending, memory_limit)
+                pending, status = None, os.waitpid(child, 0)[1]
+            if status == CLOSED << 8:
+                return
+            note = os.pread(self.notes, os.fstat(self.notes).st_size, 0).decode(errors="replace")
+            os.ftruncate(self.notes, 0)
+            if status == NOTED << 8:
+                pending = self.prepare(json.loads(note))
+            else:
+                send(self.channel, self.crash(status, note))
+
+    def prepare(self, note: Json) -> Json | None:
+        """Does once what each fork would otherwise do again, and returns a request that is still to answer."""
+        for name in note.get("imports", []):
             with contextlib.suppress(Exception):
                 importlib.import_module(name)
+        request: Json | None = note.get("request")
+        for invocation in self.cold(request) if request else []:
+            self.warmed.add(invocation["call"]["name"])
+            with contextlib.suppress(Exception):
+                ridge_call.observe(self.pricer, [invocation], note["request"]["warm_up"])
+        flush()
+        return request
 
-    def warm_up(self, request: Json) -> None:
-        """Numba compiles at the first call, which takes far too long for each fork to do. No other pricer is called here."""
-        for invocation in request["invocations"] if "numba" in sys.modules else []:
-            if invocation["call"]["name"] not in self.warmed:
-                self.warmed.add(invocation["call"]["name"])
-                with contextlib.suppress(Exception):
-                    ridge_call.observe(self.pricer, [invocation], request["warm_up"])
+    def cold(self, request: Json) -> list[Json]:
+        """Numba compiles at the first call. No other pricer is ever called outside a fork."""
+        invocations = request["invocations"] if "numba" in sys.modules else []
+        return [invocation for invocation in invocations if invocation["call"]["name"] not in self.warmed]
 
-    def work(self, request: Json, output: int, memory_limit: int) -> NoReturn:
+    def work(self, pending: Json | None, memory_limit: int) -> NoReturn:
+        status, known = 1, len(sys.modules)
         try:
-            faulthandler.enable(output, all_threads=False)
+            faulthandler.enable(self.notes, all_threads=False)
             with contextlib.suppress(ValueError, OSError):
                 resource.setrlimit(resource.RLIMIT_DATA, (memory_limit, memory_limit))
-            act = ridge_call.observe if request["observe"] else ridge_call.price
-            own_id, spent = os.getpid(), 0.0
-            for case in request["cases"]:
-                known = len(sys.modules)
-                try:
-                    answer = act(self.pricer, request["invocations"], case)
-                except BaseException as error:
-                    answer = self.pricer.failure(error)
-                if os.getpid() != own_id:
-                    break
-                flush()
-                answer["cpu_seconds"], spent = time.process_time() - spent, time.process_time()
-                new = list(sys.modules)[known:] if len(sys.modules) > known else []
-                libraries = [name for name in new if name.partition(".")[0] not in self.pricer.modules]
-                send(output, encoded(libraries) + encoded(answer))
-                if "failure" in answer:
-                    break
+            request = pending or receive(self.channel)
+            if request is None:
+                status = CLOSED
+            elif self.cold(request):
+                send(self.notes, {"request": request})
+                status = NOTED
+            else:
+                self.answer(request)
+                status = ANSWERED
+                if len(sys.modules) > known:
+                    new = list(sys.modules)[known:]
+                    send(self.notes, {"imports": [n for n in new if n.partition(".")[0] not in self.pricer.modules]})
+                    status = NOTED
         finally:
-            os._exit(0)
+            os._exit(status)
+
+    def answer(self, request: Json) -> None:
+        """A line for each case, up to the first that fails."""
+        act = ridge_call.observe if request["observe"] else ridge_call.price
+        own_id, spent = os.getpid(), 0.0
+        for case in request["cases"]:
+            # Each case starts with the side on which the one before ended, so that a cache of one entry shows.
+            request["invocations"].reverse()
+            try:
+                answer = act(self.pricer, request["invocations"][::-1], case)
+            except BaseException as error:
+                answer = self.pricer.failure(error)
+            if os.getpid() != own_id:
+                os._exit(0)
+            flush()
+            answer["cpu_seconds"], spent = time.process_time() - spent, time.process_time()
+            send(self.channel, answer)
+            if "failure" in answer:
+                return
 
     def crash(self, status: int, last_words: str) -> Json:
         if not os.WIFSIGNALED(status):
@@ -115,11 +133,16 @@ def data_bytes() -> int:
         return 1 << 60
 
 
-def encoded(value: Any) -> bytes:
-    return json.dumps(value).encode() + b"\n"
+def receive(channel: int) -> Json | None:
+    """The host sends no line until the one before is answered."""
+    chunks = [os.read(channel, 1 << 16)]
+    while chunks[-1] and not chunks[-1].endswith(b"\n"):
+        chunks.append(os.read(channel, 1 << 16))
+    return dict(json.loads(b"".join(chunks))) if chunks[-1] else None
 
 
-def send(descriptor: int, content: bytes) -> None:
+def send(descriptor: int, value: Json) -> None:
+    content = json.dumps(value).encode() + b"\n"
     while content:
         content = content[os.write(descriptor, content) :]
 
@@ -134,20 +157,16 @@ def main() -> None:
     channel = os.dup(1)
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    with open(channel, "rb") as lines:
-        settings = json.loads(next(lines))
-        pricer = Pricer(settings)
-        try:
-            notes = ridge_load.load(pricer)
-            reply = {"outline": ridge_outline.outline(pricer, notes) if settings["outline"] else None}
-        except BaseException as error:
-            reply = pricer.failure(error)
-        flush()
-        send(channel, encoded(reply))
-        server = Server(pricer, settings["memory_bytes"])
-        for line in lines:
-            for answer in server.answers(json.loads(line)):
-                send(channel, answer)
+    settings = receive(channel) or {}
+    pricer = Pricer(settings)
+    try:
+        notes = ridge_load.load(pricer)
+        reply: Json = {"outline": ridge_outline.outline(pricer, notes) if settings["outline"] else None}
+    except BaseException as error:
+        reply = pricer.failure(error)
+    flush()
+    send(channel, reply)
+    Server(pricer, channel, settings["memory_bytes"]).serve()
 
 
 if __name__ == "__main__":

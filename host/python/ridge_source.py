@@ -13,7 +13,20 @@ from ridge_load import Json, Pricer
 Function = Union[ast.FunctionDef, ast.Lambda]
 
 FOLDING = {"lower", "upper", "strip", "casefold", "capitalize", "title"}
-CONVERTING = {"float", "max", "maximum", "round", "array", "asarray", "real", "item", "squeeze", "clip", "list", "tuple"}
+CONVERTING = {
+    "float",
+    "max",
+    "maximum",
+    "round",
+    "array",
+    "asarray",
+    "real",
+    "item",
+    "squeeze",
+    "clip",
+    "list",
+    "tuple",
+}
 RANDOM = {"random", "default_rng", "standard_normal", "randn", "gauss", "normalvariate", "rvs", "RandomState"}
 
 

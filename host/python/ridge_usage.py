@@ -41,8 +41,7 @@ class Usage:
         """Whether the function itself takes it for a list."""
         own = [pair for pair in self.pairs if self.source.enclosing(pair[0]) is function]
         return any(
-            getattr(parent, "iter", None) is node
-            or (isinstance(parent, ast.Call) and name_of(parent.func) in LISTING)
+            getattr(parent, "iter", None) is node or (isinstance(parent, ast.Call) and name_of(parent.func) in LISTING)
             for node, parent in own
         )
 
@@ -109,7 +108,7 @@ class Usage:
 def constant(node: ast.AST) -> Any:
     """The value of a literal, or else Ellipsis."""
     try:
-        value = ast.literal_eval(node)  # type: ignore[arg-type]
+        value = ast.literal_eval(node)
     except (ValueError, TypeError):
         return ...
     return value if isinstance(value, (str, int, float)) else ...

@@ -111,12 +111,19 @@ pub struct Offer {
     pub is_random: bool,
     /// Whether `refinement` reaches it.
     pub can_refine: bool,
+    /// The arguments that each level of refinement doubles.
+    pub doubled: Vec<String>,
 }
 
 impl Offer {
     /// Its words come from untrusted source.
     pub(crate) fn made_safe(mut self) -> Self {
-        for texts in [&mut self.calls, &mut self.notes, &mut self.lacks] {
+        for texts in [
+            &mut self.calls,
+            &mut self.notes,
+            &mut self.lacks,
+            &mut self.doubled,
+        ] {
             texts.truncate(MAX_NOTES);
             texts
                 .iter_mut()

@@ -7,8 +7,9 @@ mod corpus;
 use std::process::ExitCode;
 
 use clap::Parser;
+use corpus::one_strike::OneStrike;
 use corpus::{Expected, Specimen};
-use ridge_host::{Options, Profile, Report, Verdict, validate};
+use ridge_host::{Options, Pricer, Profile, Report, Verdict, validate};
 
 #[derive(Parser)]
 struct Arguments {
@@ -26,16 +27,18 @@ struct Arguments {
     sound_seeds: u64,
     #[arg(long, default_value_t = 0)]
     first_seed: u64,
+    /// Ask for one strike a call
+    #[arg(long)]
+    one_strike: bool,
     /// Print each diagnosis
     #[arg(long)]
     verbose: bool,
 }
 
-fn run(specimen: &Specimen, profile: Profile, seed: u64, fail_fast: bool) -> Report {
+fn run(pricer: &dyn Pricer, profile: Profile, seed: u64, fail_fast: bool) -> Report {
     let mut options = Options::default();
     (options.profile, options.seed, options.fail_fast) = (profile, seed, fail_fast);
-    validate(specimen.pricer.as_ref(), None, &options)
-        .expect("every specimen names a built-in model")
+    validate(pricer, None, &options).expect("every specimen names a built-in model")
 }
 
 fn main() -> ExitCode {
@@ -44,6 +47,15 @@ fn main() -> ExitCode {
     let chosen = |mut all: Vec<Specimen>| {
         all.retain(|specimen| specimen.name.contains(&arguments.filter));
         all
+    };
+    let run = |specimen: &Specimen, profile, seed, fail_fast| match arguments.one_strike {
+        true => run(
+            &OneStrike(specimen.pricer.as_ref()),
+            profile,
+            seed,
+            fail_fast,
+        ),
+        false => run(specimen.pricer.as_ref(), profile, seed, fail_fast),
     };
     let (mutants, sound) = (chosen(corpus::mutants()), chosen(corpus::sound()));
     let (mut by_paper, mut by_all_seeds, mut diagnosed, mut passed) = (0, 0, 0, 0);

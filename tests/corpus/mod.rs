@@ -3,6 +3,7 @@
 pub mod caches;
 pub mod methods;
 mod misreadings;
+pub mod one_strike;
 mod slips;
 
 use ridge_host::{Answer, Case, NativePricer, Pricer, Report, Verdict};

@@ -11,3 +11,10 @@ def scratch_folders(tmp_path_factory):
         patch.setenv("RIDGE_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("RIDGE_REPOSITORY", str(tmp_path_factory.mktemp("repository")))
         yield
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -150,6 +150,12 @@ class TestAction:
         assert "## NOT JUDGED" in summary
         assert not Path("ran").exists()
 
+    def test_takes_a_python_file(self):
+        shutil.copy(ROOT / "examples/python/black_scholes.py", "plugins")
+        log, summary, _ = run_action(1, plugins="plugins/*.py", binary=HOST, flags="--fail-fast")
+        assert "\n::error title=plugins/black_scholes.py " in log
+        assert "black_scholes(S=spot" in summary
+
     def test_cuts_a_long_summary_at_a_line_end(self):
         line = "é" * 100 + "\n"
         Path("report.md").write_text(line * 10_000, encoding="utf-8")

@@ -1,4 +1,4 @@
-"""The Python pricer, built as docs/python.md says."""
+"""The Python component, built as docs/writing-a-pricer.md says."""
 
 import json
 import shutil
@@ -11,7 +11,7 @@ from harness import ROOT, ridge, run
 def heston(tmp_path_factory):
     # The build leaves bytecode beside the source, so it gets a copy.
     folder = tmp_path_factory.mktemp("example")
-    shutil.copy(ROOT / "examples/python/heston.py", folder)
+    shutil.copy(ROOT / "examples/python-component/heston.py", folder)
     world = ["-d", ROOT / "wit/pricer.wit", "-w", "plugin"]
     run("componentize-py", *world, "componentize", "heston", "-o", "heston.wasm", cwd=folder)
     return folder / "heston.wasm"

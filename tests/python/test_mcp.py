@@ -5,8 +5,9 @@ from contextlib import asynccontextmanager
 
 import anyio
 import pytest
-from harness import HOST, PATIENCE_SECONDS, ROOT, TARGET, plugin
+from harness import HOST, PATIENCE_SECONDS, ROOT, TARGET, plugin, write
 from mcp import Client, StdioServerParameters
+from pricers import FORMULA
 
 pytestmark = pytest.mark.anyio
 
@@ -50,6 +51,18 @@ async def test_lists_its_tools(mode):
     names = {"get_blueprint", "get_sdk_guide", "build", "validate", "price", "search_repository"}
     assert {tool.name for tool in tools} == names
     assert all(tool.description for tool in tools)
+
+
+async def test_takes_a_file_as_it_was_written(desk):
+    write("bs.py", FORMULA, "def value(S, K, T, r, q, s_):\n    return formula(S, K, T, r, q, s_)[0]")
+    flags = {"plugin": str(desk / "bs.py"), "entry": "value", "bind": ["s_=sigma", "return=call"]}
+    async with connect() as client:
+        doubt = await client.call_tool("validate", {"plugin": flags["plugin"], "entry": "value"})
+        assert doubt.is_error
+        assert "--bind s_=sigma" in doubt.structured_content["error"]
+        await assert_prices(client, **flags)
+        found = await call(client, "validate", **flags)
+    assert (found["verdict"], found["plugin"]["runner"]) == ("pass", "confined")
 
 
 async def test_gives_what_an_author_reads_first():

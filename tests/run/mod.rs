@@ -148,7 +148,7 @@ fn replies_without_source_are_findings() {
         "```rust\nfn price(".to_owned(),
         reply("", "include!(\"/x\");\n"),
     ]);
-    generate(&desk, "--max-iterations 4").expect(1, "");
+    generate(&desk, "--max-iterations 4 --unconfined").expect(1, "weaker");
     assert_eq!(
         [2, 3, 4].map(|number| codes(&desk, number).concat()),
         ["no-source", "reply-truncated", "source-refused"]

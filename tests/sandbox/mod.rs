@@ -146,6 +146,15 @@ fn a_sleep_of_a_year_ends_at_once() {
 }
 
 #[test]
+fn a_module_for_wasi_preview_1_is_adapted() {
+    let guest = Guest {
+        imports: r#"(import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32)))"#,
+        ..Guest::pricing("(call $exit (i32.const 1))")
+    };
+    assert_ends_in(&guest, "trap", "called exit(1)");
+}
+
+#[test]
 fn exit() {
     let guest = Guest {
         imports: r#"(import "wasi:cli/exit@0.2.0" "exit" (func $exit (param i32)))"#,

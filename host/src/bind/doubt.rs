@@ -12,6 +12,8 @@ use crate::error::Advice;
 use crate::plain;
 
 const MAX_LISTED: usize = 8;
+const OTHER_UNITS: &str =
+    "day days dte weeks months date dates pct percent bp bps forward fwd f discount df";
 
 pub(super) struct Doubts<'a> {
     pub source: &'a Source<'a>,
@@ -93,16 +95,30 @@ impl Doubts<'_> {
             "So far it reads as:\n  {}\n",
             results::blank_invocations(fit)[0]
         );
-        let is_fillable = |argument: &&Argument| !matches!(argument.kind, Kind::Other);
+        // A flag passes an input as it is, so one in other units needs a wrapper.
+        let is_fillable = |argument: &&Argument| {
+            !matches!(argument.kind, Kind::Other) && !words::has(&argument.name, OTHER_UNITS)
+        };
         let spare = fit.unknown.len() + fit.left_alone.len();
         if fit.unknown.iter().all(is_fillable) && fit.lacks().count() <= spare {
             let flags = self.flags(entry).join(" ");
             let _ = writeln!(text, "To go on, add:\n  {flags}");
             text += &self.legend(std::slice::from_ref(entry));
         }
-        if self.stated.is_none() && fit.lacks().next().is_some() {
+        if self.stated.is_none()
+            && fit.lacks().any(|input| {
+                fit.target
+                    .parameters
+                    .iter()
+                    .flatten()
+                    .any(|name| name == input)
+            })
+        {
             text +=
                 "For another model, add --model MODEL, or --blueprint FILE for one of your own.\n";
+        }
+        if !fit.unknown.iter().all(is_fillable) {
+            text += "A flag passes a number as it is: maturity in years, and rates and volatilities as fractions.\n";
         }
         Advice::new(&summary, &(text + &self.wrapper(Some(fit), &fit.target)))
     }
@@ -160,7 +176,7 @@ impl Doubts<'_> {
                     _ => format!(
                         "{}={}",
                         argument.name,
-                        placeholder(argument, !fit.missing.is_empty())
+                        placeholder(argument, !lacking.is_empty())
                     ),
                 })
                 .collect();
@@ -213,7 +229,7 @@ impl Doubts<'_> {
             typed(&|name| format!("double {name}")),
             typed(&|name| format!("{name}: f64")),
         ];
-        let add = "Or add this function to the file, fill it in, and give --entry price_call (and price_put likewise):";
+        let add = "Otherwise add this to the file, with a price_put like it, and give --entry price_call,price_put:";
         match self.source.language {
             Language::C | Language::Cpp => {
                 format!("{add}\n  double price_call({c}) {{\n      return ...;\n  }}\n")
@@ -232,7 +248,7 @@ impl Doubts<'_> {
                 };
                 let arguments = typed(&|name| name.replace("strike", "strikes"));
                 format!(
-                    "Or save this wrapper beside the file, fill in each ..., and validate the wrapper:\n  \
+                    "Otherwise save this wrapper beside the file, fill in each ..., and validate the wrapper:\n  \
                      {import}\n\n  MODEL = {model:?}\n\n  def price({arguments}):\n{}      return calls, puts\n",
                     python_body(fit)
                 )
@@ -299,7 +315,11 @@ fn qualified(name: &str) -> String {
 
 fn placeholder(argument: &Argument, may_be_an_input: bool) -> &'static str {
     match argument.kind {
-        _ if roles::is_named_as_side(argument) => "side:CALL/PUT",
+        _ if roles::is_named_as_side(argument)
+            || roles::is_named_as_sign(argument) && !may_be_an_input =>
+        {
+            "side:CALL/PUT"
+        }
         Kind::Text => "text:WORD",
         Kind::Bool => "true|false",
         Kind::Integer => "NUMBER",

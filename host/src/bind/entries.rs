@@ -34,9 +34,15 @@ pub(super) fn candidates<'a>(
             )
         })
     });
-    let mut fits: Vec<Fit> = fits
-        .filter(|fit| is_exactly_named(fit.routine) || is_plausible(fit))
-        .collect();
+    let (mut fits, unlikely): (Vec<Fit>, Vec<Fit>) =
+        fits.partition(|fit| is_exactly_named(fit.routine) || is_plausible(fit));
+    if fits.is_empty() {
+        fits.extend(
+            unlikely
+                .into_iter()
+                .filter(|fit| fit.lacks().next().is_none()),
+        );
+    }
     if let Some(stated) = stated {
         match fits.iter().any(|fit| fit.target == *stated) {
             true => fits.retain(|fit| fit.target == *stated),

@@ -14,7 +14,7 @@ pub(super) struct Name<'a> {
     pub meanings: Vec<&'a str>,
 }
 
-/// Required names that are given an input, then inputs that are given a name, then how usual the spellings are.
+/// Required names that are given an input, then needed inputs that are given a name, then how usual the spellings are.
 type Merit = (usize, usize, usize);
 type Choice<'a> = Vec<Option<&'a str>>;
 
@@ -76,5 +76,12 @@ fn merit(names: &[&Name], choice: &Choice) -> Merit {
         2 * usize::from(is_usual) + usize::from(is_customary)
     });
     let required = bound.iter().filter(|(name, _)| name.is_required);
-    (required.count(), bound.len(), scores.sum())
+    let needed = bound
+        .iter()
+        .filter(|(_, input)| !matches!(*input, "dividend_yield" | "carry"));
+    (
+        required.count(),
+        needed.count(),
+        scores.sum::<usize>() + bound.len(),
+    )
 }

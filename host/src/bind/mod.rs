@@ -13,6 +13,7 @@ mod roles;
 mod wishes;
 mod words;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 pub(crate) use binding::{Binding, Build, Given, Invocation, Output, Value};
@@ -192,15 +193,13 @@ fn offer(entry: &Entry, invocations: &[Invocation]) -> Offer {
             .flat_map(|invocation| &invocation.outputs)
     };
     let has = |wanted| outputs().any(|(output, _)| *output == wanted);
-    let names = |names: Vec<&String>| {
-        let mut quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
-        quoted.sort();
-        quoted.dedup();
+    let names = |names: &BTreeSet<&String>| {
+        let quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
         plain::list(&quoted)
     };
     let leaves = entry.0.iter().flat_map(Fit::leaves);
     let counts = leaves.filter(|given| matches!(given.value, Value::Resolution(_)));
-    let counts: Vec<&String> = counts.map(|given| &given.name).collect();
+    let counts: BTreeSet<&String> = counts.map(|given| &given.name).collect();
     let is_random = entry.0.iter().any(|fit| fit.routine.is_random)
         || counts
             .iter()
@@ -209,9 +208,9 @@ fn offer(entry: &Entry, invocations: &[Invocation]) -> Offer {
     let notes = [
         (
             "Left at the default: ",
-            names(left_alone.map(|argument| &argument.name).collect()),
+            names(&left_alone.map(|argument| &argument.name).collect()),
         ),
-        ("Each level of refinement doubles ", names(counts.clone())),
+        ("Each level of refinement doubles ", names(&counts)),
     ];
     let mut lacks: Vec<String> = entry.0.iter().flat_map(|fit| fit.missing.clone()).collect();
     lacks.sort();
@@ -229,24 +228,33 @@ fn offer(entry: &Entry, invocations: &[Invocation]) -> Offer {
         lacks,
         one_strike: invocations.iter().any(|invocation| invocation.one_strike),
         is_random,
+        doubled: counts.iter().map(|&name| name.clone()).collect(),
         can_refine: !counts.is_empty()
             || (entry.0.iter()).any(|fit| fit.has(|value| matches!(value, Value::Refinement))),
     }
 }
 
-/// A line for each call, such as `calls, puts = price(...)`.
+/// A line for each call, with what it gives and, unless that is plain, where in its result.
 fn shown(invocations: &[Invocation]) -> Vec<String> {
     let same_calls = invocations.chunk_by(|a, b| a.to_string() == b.to_string());
     let lines = same_calls.map(|group| {
-        let outputs = group.iter().flat_map(|invocation| &invocation.outputs);
-        let names = outputs.map(|(output, path)| {
+        let outputs: Vec<_> = group
+            .iter()
+            .flat_map(|invocation| &invocation.outputs)
+            .collect();
+        let mut places = outputs.iter().enumerate();
+        let is_in_order =
+            outputs.len() > 1 && places.all(|(index, (_, path))| *path == [Step::Index(index)]);
+        let names = outputs.iter().map(|(output, path)| {
+            let name = output.name().replace('_', " ");
             match path.iter().map(ToString::to_string).collect::<String>() {
-                path if path.is_empty() => output.name().to_owned(),
-                path => format!("{} {path}", output.name()),
+                place if place.is_empty() || is_in_order => name,
+                place => format!("{name} (result{place})"),
             }
         });
+        let order = if is_in_order { ", in that order" } else { "" };
         format!(
-            "{} gives {}",
+            "{} gives {}{order}.",
             group[0],
             plain::list(&names.collect::<Vec<_>>())
         )
@@ -260,6 +268,5 @@ fn others(chosen: &Entry, candidates: &[Entry]) -> Option<String> {
         .iter()
         .filter(|entry| entry.label() != chosen.label());
     let labels: Vec<String> = others.map(|entry| format!("`{}`", entry.label())).collect();
-    (!labels.is_empty())
-        .then(|| format!("Not judged in their own right: {}.", plain::list(&labels)))
+    (!labels.is_empty()).then(|| format!("Not judged: {}.", plain::list(&labels)))
 }

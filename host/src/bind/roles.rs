@@ -8,7 +8,7 @@ use crate::pricer::Side;
 const SIDES: &str = "optiontype opttype otype type typ kind optionkind cp cpflag cpsign callput \
     callorput putcall callputflag flag typeflag side optionside right option opt payofftype";
 /// These are the side only where they are seen to be 1 or -1.
-const SIGNS: &str = "phi w omega sign eta";
+const SIGNS: &str = "phi w omega sign";
 const SEEDS: &str = "seed randomseed rngseed randomstate";
 const COUNTED: &str = "steps step terms paths nodes points pts sims sim simulations samples modes grid \
     intervals trials panels order degree nsteps npaths nsim nsims nterms timesteps";
@@ -54,6 +54,10 @@ pub(super) fn resolution(name: &str, value: &Literal) -> Option<Value> {
     (is_count(name) && (least..1 << 31).contains(&count)).then_some(Value::Resolution(count))
 }
 
+pub(super) fn is_named_as_sign(argument: &Argument) -> bool {
+    words::is(&argument.name, SIGNS)
+}
+
 pub(crate) fn is_named_as_side(argument: &Argument) -> bool {
     words::is(&argument.name, SIDES)
 }
@@ -89,7 +93,7 @@ pub(super) fn side(argument: &Argument, is_stated: bool) -> Option<[Literal; 2]>
     if is_flag && words::is(&argument.name, "put isput putflag putoption isputoption") {
         return Some(truths(false));
     }
-    let is_sign = match words::is(&argument.name, SIGNS) && !is_stated {
+    let is_sign = match is_named_as_sign(argument) && !is_stated {
         true => seen
             .iter()
             .any(|value| matches!(value, Literal::Integer(_))),

@@ -10,7 +10,8 @@ use std::time::Duration;
 
 use super::{Cell, group};
 
-const INTERVAL: Duration = Duration::from_millis(50);
+/// Each look reads a file for every process of the machine.
+const INTERVAL: Duration = Duration::from_millis(100);
 const MAX_PROCESSES: usize = 32;
 const MAX_THREADS: u64 = 1024;
 const MAX_SCRATCH_BYTES: u64 = 1 << 30;

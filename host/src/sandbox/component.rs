@@ -39,21 +39,31 @@ pub(crate) fn component_of(bytes: &[u8]) -> Result<Vec<u8>, String> {
     })
 }
 
-/// The adapter turns WASI preview 1 into 0.2, and is left out where the module imports none of it.
+/// The adapter turns WASI preview 1 into 0.2.
 fn wrap(module: &[u8]) -> anyhow::Result<Vec<u8>> {
     let has_types = custom_sections(module).any(|(name, _)| name.starts_with("component-type"));
     let typed = match !has_types && names_the_interface(module) {
         true => with_the_world(module.to_vec())?,
         false => module.to_vec(),
     };
-    ComponentEncoder::default()
-        .module(&typed)?
-        .adapter(
+    let mut encoder = ComponentEncoder::default().module(&typed)?;
+    if imports_preview_1(module) {
+        encoder = encoder.adapter(
             WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME,
             WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
-        )?
-        .validate(true)
-        .encode()
+        )?;
+    }
+    encoder.validate(true).encode()
+}
+
+fn imports_preview_1(module: &[u8]) -> bool {
+    Parser::new(0)
+        .parse_all(module)
+        .any(|payload| match payload {
+            Ok(Payload::ImportSection(section)) => (section.into_imports().map_while(Result::ok))
+                .any(|import| import.module == WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME),
+            _ => false,
+        })
 }
 
 /// For a module that exports the interface's functions, and does not state their types.

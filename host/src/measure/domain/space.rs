@@ -6,7 +6,8 @@ use rand::{RngExt, SeedableRng};
 use ridge_repository::{Case, Contract, Parameters, Range};
 
 use super::strikes;
-use crate::measure::probe::{Probe, Stage};
+use crate::measure::history::History;
+use crate::measure::probe::{Probe, Relation, Stage};
 use crate::measure::terms::snapped;
 
 /// A named generator, so that a seed means the same in every release.
@@ -181,16 +182,24 @@ impl<'a> Space<'a> {
     /// Cuts `probe` down to the strikes that the pricer can afford. A benchmark or a witness keeps its own.
     pub(crate) fn afford(&mut self, probe: &mut Probe) {
         let is_given = probe.case.calls.is_some() || probe.stage == Stage::Witnesses;
-        if let Some(count) = self
-            .max_strikes
-            .filter(|&count| count < probe.case.strikes.len() && !is_given)
-        {
-            let is_design = probe.stage == Stage::Design;
+        let Some(most) = self.max_strikes.filter(|_| !is_given) else {
+            return;
+        };
+        // A cache may hold only the last call, so no other strike may come between a history and its case.
+        let (count, keeps_the_forward) = match probe.relation {
+            Some(Relation::Reuse(History::Strikes { .. })) => {
+                probe.case.strikes.truncate(1);
+                return;
+            }
+            Some(Relation::Reuse(_)) => (1, true),
+            _ => (most, probe.stage == Stage::Design),
+        };
+        if count < probe.case.strikes.len() {
             probe.case = strikes::few(
                 self.contract,
                 &probe.case,
                 count,
-                is_design,
+                keeps_the_forward,
                 &mut self.random,
             );
         }

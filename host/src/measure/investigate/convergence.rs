@@ -61,7 +61,13 @@ impl Convergence {
                 .map(|slice| slice.answer.prices().collect::<Vec<f64>>())
         };
         let mut ratios = vec![witness.residual.ratio()];
-        let (mut has_moved, mut effort) = (false, 0_u64);
+        // Where we double its counts ourselves, a price that stays has not ignored us.
+        let is_doubled = lab
+            .plan
+            .offer
+            .as_ref()
+            .is_some_and(|offer| !offer.doubled.is_empty());
+        let (mut has_moved, mut effort) = (is_doubled, 0_u64);
         for level in 1..=LEVELS {
             let mut case = original.case.clone();
             case.refinement = level;

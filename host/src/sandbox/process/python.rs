@@ -46,6 +46,11 @@ const DRIVER: [(&str, &str); 7] = [
         include_str!("../../../python/ridge_usage.py"),
     ),
 ];
+/// With its whole heap in huge pages, an interpreter that has imported SciPy forks in two thirds of the time.
+const QUICK_FORKS: [(&str, &str); 2] = [
+    ("PYTHONMALLOC", "malloc"),
+    ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),
+];
 /// For the interpreter and the pricer's imports, on top of the limit for a call.
 const LOADING_MIB: u64 = 1024;
 /// Importing is no call, and a short `--timeout` must not fail it.
@@ -191,6 +196,7 @@ impl Workers {
             python.arg(scratch.join(DRIVER[0].0));
             python
                 .envs(interpreter::VARIABLES)
+                .envs(QUICK_FORKS)
                 .env("NUMBA_CACHE_DIR", &scratch);
         })?;
         let mut settings = self.settings.clone();
