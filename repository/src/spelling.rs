@@ -80,21 +80,21 @@ const SPELLINGS: [(&str, &str, &str); 21] = [
     (
         "jump_intensity",
         "lambda_j lam_j lambd_j lamb_j lambda_jump jump_lambda jump_rate jump_freq jump_frequency \
-         jumps_per_year intensity",
+         jumps_per_year intensity xiP",
         "lambda lam lamb lambd lamda lmbda lmbd lmb lbd λ",
     ),
     (
         "jump_mean",
         "mu_j m_j mu_jump jump_mu mean_jump log_jump_mean jump_log_mean mean_log_jump \
          jump_mean_log jump_size_mean mean_jump_size",
-        "mu m μ nu alpha",
+        "mu m μ nu alpha a",
     ),
     (
         "jump_vol",
         "sigma_j sig_j delta_j vol_j s_j sigma_jump jump_sigma jump_std jump_sd jump_stdev \
          jump_stddev jump_std_dev jump_volatility std_jump log_jump_std log_jump_vol log_jump_sd \
          jump_log_std jump_log_vol std_log_jump jump_size_std jump_size_vol",
-        "delta δ v",
+        "delta δ v b",
     ),
     ("hurst", "H hurst_exponent hurst_index hurst_parameter", ""),
     ("rate_reversion", "kappa_r lambda_r a_r", "a lambda lambd"),
@@ -104,6 +104,82 @@ const SPELLINGS: [(&str, &str, &str); 21] = [
     ("power", "elasticity", "gamma p"),
 ];
 
+/// Longer names, by their words: one of each group, in any order, and no other but a filler.
+const PHRASES: [(&str, &[&str]); 13] = [
+    ("spot", &["spot underlying stock asset share"]),
+    ("strike", &["strike strikes"]),
+    ("maturity", &["maturity expiry expiration tenor"]),
+    ("rate", &["interest riskless risk riskfree", "rate free"]),
+    ("dividend_yield", &["yield dividend div"]),
+    ("sigma", &["vol volatility sigma"]),
+    (
+        "v0",
+        &[
+            "initial init start starting current instantaneous",
+            "var variance",
+        ],
+    ),
+    ("kappa", &["reversion revert"]),
+    ("theta", &["long", "var variance"]),
+    ("rho", &["corr correlation"]),
+    (
+        "jump_intensity",
+        &["jump jumps poisson", "intensity rate lambda freq frequency"],
+    ),
+    (
+        "jump_mean",
+        &["jump jumps log", "mean mu avg average expected"],
+    ),
+    (
+        "jump_vol",
+        &[
+            "jump jumps log",
+            "vol volatility sigma std sd stdev stddev dev deviation",
+        ],
+    ),
+];
+const FILLERS: &str = "the of to in per annual annualized annualised continuous constant year years time \
+    price level size speed run term current carry arrival standard";
+
+/// `hestonMCPrice_v2` has the words `heston`, `mc`, `price` and `v2`.
+pub fn words(name: &str) -> Vec<String> {
+    let letters: Vec<char> = name.chars().collect();
+    let mut spaced = String::new();
+    for (index, &letter) in letters.iter().enumerate() {
+        let follows_lower = index > 0 && !letters[index - 1].is_uppercase();
+        let leads_lower = letters
+            .get(index + 1)
+            .is_some_and(|next| next.is_lowercase());
+        if !letter.is_alphanumeric() || letter.is_uppercase() && (follows_lower || leads_lower) {
+            spaced.push(' ');
+        }
+        spaced.extend(
+            letter
+                .to_lowercase()
+                .filter(|lower| lower.is_alphanumeric()),
+        );
+    }
+    spaced.split_whitespace().map(str::to_owned).collect()
+}
+
+fn is_phrase_for(name: &str, input: &str) -> bool {
+    let Some((_, groups)) = PHRASES.iter().find(|(known, _)| *known == input) else {
+        return false;
+    };
+    let words = words(name);
+    let is_in = |word: &String, group: &str| group.split_whitespace().any(|known| known == word);
+    let is_explained = |word| {
+        groups
+            .iter()
+            .chain([&FILLERS])
+            .any(|group| is_in(word, group))
+    };
+    words.iter().all(is_explained)
+        && groups
+            .iter()
+            .all(|group| words.iter().any(|word| is_in(word, group)))
+}
+
 fn bare(name: &str) -> String {
     let letters = name.chars().filter(|letter| letter.is_alphanumeric());
     letters.flat_map(char::to_lowercase).collect()
@@ -111,14 +187,14 @@ fn bare(name: &str) -> String {
 
 /// How surely `name` means `input`, if it can at all. Any input may go by its own name.
 pub fn likeness(name: &str, input: &str) -> Option<Likeness> {
-    let name = bare(name);
+    let (written, name) = (name, bare(name));
     let listed = SPELLINGS.iter().find(|(known, ..)| *known == input);
     let (_, usual, possible) = listed.unwrap_or(&("", "", ""));
     let holds = |spellings: &str| spellings.split_whitespace().any(|word| bare(word) == name);
     if name == bare(input) || holds(usual) {
         Some(Likeness::Usual)
     } else {
-        holds(possible).then_some(Likeness::Possible)
+        (holds(possible) || is_phrase_for(written, input)).then_some(Likeness::Possible)
     }
 }
 
@@ -150,6 +226,23 @@ mod tests {
                     .filter(|(other, ..)| likeness(name, other) == Some(Likeness::Usual));
                 assert_eq!(meanings.count(), 1, "`{name}` of `{input}`");
             }
+        }
+    }
+
+    #[test]
+    fn a_longer_name_counts_if_every_word_fits() {
+        for (name, input) in [
+            ("avg_log_jump", "jump_mean"),
+            ("continuousYield", "dividend_yield"),
+        ] {
+            assert_eq!(likeness(name, input), Some(Likeness::Possible));
+        }
+        for (name, input) in [
+            ("days_to_expiry", "maturity"),
+            ("vol_percent", "sigma"),
+            ("jump_vol", "sigma"),
+        ] {
+            assert_eq!(likeness(name, input), None);
         }
     }
 

@@ -33,6 +33,10 @@ SHAPES = {
             return _choose(formula({ALL}), option_type)""",
     "pair of functions": f"def bscall({ALL}): return formula({ALL})[0]\ndef bsput({ALL}): return formula({ALL})[1]",
     "put first": f"def bs({ALL}):\n  call, put = formula({ALL})\n  return put, call",
+    "order in the description": f"def bs({ALL}):\n  'Returns put, call.'\n  return formula({ALL})[::-1]",
+    "long names": """
+        def value(stock_level, strike_level, years_to_expiry, risk_free_rate, annual_vol, put, continuous_yield=0.0):
+            return formula(stock_level, strike_level, years_to_expiry, risk_free_rate, continuous_yield, annual_vol)[put]""",
     "nested dict": f"""
         def bs({ALL}):
             a, b = formula({ALL})
@@ -117,6 +121,7 @@ DOUBTS = {
         f"def bs_price({ALL}, flag): return formula({ALL})[0 if flag == 0 else 1]",
         {"CALL/PUT": "0/1"},
     ),
+    "a second result with no name": (f"def bs({ALL}):\n  call, x = formula({ALL})\n  return call, x + 0", {}),
     "results with no names": (f"def bs({ALL}): return formula({ALL})", {}),
 }
 
@@ -152,6 +157,18 @@ def test_other_units_get_a_wrapper_that_works():
 def test_a_helper_is_never_judged_in_place_of_a_pricer_that_cannot_be_called(pricer):
     write("p.py", FORMULA, "def bs_call(S, K, T, r, sigma): return formula(S, K, T, r, 0, sigma)[0]\n", pricer)
     assert pricer[4:7] in complaint("validate", "p.py")
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        ("def bachelier_call(S, K, T, r, sigma):", "--model black-scholes"),
+        ("def american_put(S, K, T, r, sigma):", "Only European"),
+        ("def put(S, K, T, r, sigma):\n  'An American put, on a tree.'", "Only European"),
+    ],
+)
+def test_another_model_or_product_is_not_blamed_for_being_one(start, words):
+    assert words in complaint("validate", write("p.py", start + "\n  return 1.0"))
 
 
 def test_the_model_decides_what_a_name_means():
@@ -197,7 +214,7 @@ class TestWhatItOffers:
     def test_a_fault_is_laid_on_the_side_that_it_has(self):
         found = report(write("p.py", FORMULA, self.CALLS.replace("r, 0, sigma", "0, 0, sigma")), status=1)
         assert [cause["input"] for cause in found["findings"][0]["cause"]] == ["rate"]
-        assert not any("put" in finding["message"] for finding in found["findings"])
+        assert not any(" put" in finding["message"] for finding in found["findings"])
 
     def test_a_blueprint_asks_for_all_of_its_contract(self):
         found = report(write("p.py", FORMULA, self.CALLS), "--blueprint", "black-scholes", status=1)

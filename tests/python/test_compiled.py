@@ -34,7 +34,8 @@ SHAPES = {
         using Real = double;
         pair<Real, Real> bs(Real S, Real K, Real T, Real r, Real sigma, const Real &q = 0) {{
             Real big[100000] = {{S}}, call = formula({ALL}, 1), put = formula({ALL}, 0);
-            return {{put + *(volatile Real *)&big[9], call}};
+            put += *(volatile Real *)&big[9];
+            return {{put, call}};
         }}
         int main() {{ ofstream file("prices.csv"); file << (long double)clock(); }}""",
     "class.cpp": """

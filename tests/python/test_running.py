@@ -221,3 +221,4 @@ for case in map(json.loads, sys.stdin.read().splitlines()):
     def test_needs_a_model_and_a_program(self):
         assert "--model" in complaint("validate", "--command", "cat")
         assert "no program `absent`" in complaint("validate", "--command", "absent", "--model", "heston")
+        assert "absent" in complaint("validate", "--command", "python3 -c 'import absent'", "--model", "heston")

@@ -1,11 +1,13 @@
 //! What to tell a user whose file cannot be bound without a word from them.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::binding::{Build, Value};
-use super::entries::Entry;
+use super::entries::{Entry, is_other_product};
 use super::fit::{Fit, leaves};
-use super::outline::{Argument, Kind, Language, Outline, Routine};
+use super::outline::{Argument, Kind, Language, Outline};
 use super::wishes::{RETURN, Target, Wishes};
 use super::{Source, results, roles, words};
 use crate::error::Advice;
@@ -26,12 +28,34 @@ impl Doubts<'_> {
     pub(super) fn no_pricer(&self) -> Advice {
         let summary =
             "found no function that takes a spot, a strike, a maturity and a model's parameters";
-        let is_likely = |routine: &&Routine| words::says_price(&routine.call.name);
         let routines = &self.outline.routines;
-        let likeliest = routines.iter().rfind(is_likely).or(routines.last());
-        let target = (self.stated.cloned()).unwrap_or_else(|| Target::new("black-scholes", None));
-        let fit = likeliest.map(|routine| Fit::new(routine, &target, self.wishes));
+        let fits_of = |target: &Target| -> Vec<Fit> {
+            routines
+                .iter()
+                .map(|routine| Fit::new(routine, target, self.wishes))
+                .collect()
+        };
+        // Its parameters may be spread over several functions, such as the setters of a class.
+        let evidence = |target: &Target| {
+            let taken: BTreeSet<String> = fits_of(target)
+                .into_iter()
+                .flat_map(|fit| fit.taken)
+                .collect();
+            Reverse(2 * taken.len() as isize - target.inputs().len() as isize)
+        };
+        let likeliest = (self.stated.cloned()).or_else(|| Target::built_in().min_by_key(evidence));
+        let target = likeliest.unwrap_or_else(|| Target::new("black-scholes", None));
+        let fits = fits_of(&target).into_iter();
+        let fit = fits.max_by_key(|fit| {
+            (
+                fit.taken.contains("strike"),
+                words::says_price(&fit.routine.call.name),
+            )
+        });
         let mut text = self.found();
+        if routines.iter().any(is_other_product) {
+            text += "Only European calls and puts are judged.\n";
+        }
         if fit.is_some() {
             text += "If one of these is the pricer, name it with --entry NAME, and its arguments with --bind NAME=INPUT.\n";
         }
@@ -74,6 +98,16 @@ impl Doubts<'_> {
         Advice::new(&summary, &text)
     }
 
+    /// For an entry whose name says that its model is not the one that its arguments fit.
+    pub(super) fn other_model(&self, entry: &Entry) -> Advice {
+        let (label, model) = (entry.label(), &entry.0[0].target.model);
+        let summary = format!("by its name, `{label}` prices a model that is not built in");
+        let text = format!(
+            "Give that model's blueprint with --blueprint FILE, or add --model {model} to judge it as that."
+        );
+        Advice::new(&summary, &text)
+    }
+
     /// For an entry with arguments that we cannot fill, or inputs that it does not take.
     pub(super) fn arguments(&self, entry: &Entry) -> Advice {
         let fit = entry
@@ -106,13 +140,10 @@ impl Doubts<'_> {
             text += &self.legend(std::slice::from_ref(entry));
         }
         if self.stated.is_none()
-            && fit.lacks().any(|input| {
-                fit.target
-                    .parameters
-                    .iter()
-                    .flatten()
-                    .any(|name| name == input)
-            })
+            && fit
+                .unknown
+                .iter()
+                .any(|argument| placeholder(argument, fit) != "side:CALL/PUT")
         {
             text +=
                 "For another model, add --model MODEL, or --blueprint FILE for one of your own.\n";
@@ -165,7 +196,7 @@ impl Doubts<'_> {
     fn flags(&self, entry: &Entry) -> Vec<String> {
         let mut flags: Vec<String> = Vec::new();
         for fit in &entry.0 {
-            let is_number = |argument: &&&Argument| placeholder(argument, true) == "INPUT";
+            let is_number = |argument: &&&Argument| placeholder(argument, fit) == "INPUT";
             let lacking: Vec<&String> = fit.lacks().collect();
             let open: Vec<_> = fit.unknown.iter().filter(is_number).collect();
             let mut needed: Vec<String> = (fit.unknown.iter())
@@ -173,16 +204,14 @@ impl Doubts<'_> {
                     ([only], [input]) if only.name == argument.name => {
                         format!("{}={input}", only.name)
                     }
-                    _ => format!(
-                        "{}={}",
-                        argument.name,
-                        placeholder(argument, !lacking.is_empty())
-                    ),
+                    _ => format!("{}={}", argument.name, placeholder(argument, fit)),
                 })
                 .collect();
             needed
                 .extend((lacking.iter().skip(open.len())).map(|input| format!("ARGUMENT={input}")));
-            if results::invocations(fit, &fit.routine.parts, self.wishes).is_none() {
+            let needs_a_side = needed.iter().any(|flag| flag.contains("=side:"));
+            if !needs_a_side && results::invocations(fit, &fit.routine.parts, self.wishes).is_none()
+            {
                 needed.push(format!("{RETURN}=RESULTS"));
             }
             for flag in needed.iter().map(|value| format!("--bind {value}")) {
@@ -283,7 +312,9 @@ fn python_body(fit: Option<&Fit>) -> String {
                 (false, false) => format!("      {list} = [{text} for strike in strikes]\n"),
             }
         });
-    lines.collect()
+    let lacking = quoted(fit.into_iter().flat_map(Fit::lacks));
+    let reminder = (!lacking.is_empty()).then(|| format!("      # It also needs {lacking}.\n"));
+    reminder.into_iter().chain(lines).collect()
 }
 
 /// Makes the shown form valid Python: one side, and classes under their module.
@@ -313,17 +344,14 @@ fn qualified(name: &str) -> String {
     }
 }
 
-fn placeholder(argument: &Argument, may_be_an_input: bool) -> &'static str {
+fn placeholder(argument: &Argument, fit: &Fit) -> &'static str {
+    let is_sign = roles::is_named_as_sign(argument) && fit.lacks().next().is_none();
     match argument.kind {
-        _ if roles::is_named_as_side(argument)
-            || roles::is_named_as_sign(argument) && !may_be_an_input =>
-        {
-            "side:CALL/PUT"
-        }
+        _ if roles::is_named_as_side(argument) || is_sign => "side:CALL/PUT",
         Kind::Text => "text:WORD",
         Kind::Bool => "true|false",
         Kind::Integer => "NUMBER",
-        _ if roles::is_count(&argument.name) && argument.name != "m" || !may_be_an_input => {
+        _ if roles::is_count(&argument.name) && argument.name != "m" || fit.missing.is_empty() => {
             "NUMBER"
         }
         _ => "INPUT",

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::binding::Output;
-use super::fit::Fit;
+use super::fit::{Fit, leaves};
 use super::outline::{Outline, Routine, bare};
 use super::wishes::{Target, Wishes};
 use super::{results, words};
@@ -66,12 +66,21 @@ pub(super) fn goes_by(routine: &Routine, name: &str) -> bool {
 }
 
 fn may_price(routine: &Routine) -> bool {
-    let is_exotic =
-        |owner: &super::Record| words::has(&owner.name, "american asian barrier digital");
     let name = bare(&routine.call.name);
     (name == "price" || !routine.parts.is_empty())
         && !words::says_other_than_price(name)
-        && !routine.owner.as_ref().is_some_and(is_exotic)
+        && !is_other_product(routine)
+}
+
+/// Its description counts too, unless an argument may choose the style.
+pub(super) fn is_other_product(routine: &Routine) -> bool {
+    let records = routine.owner.iter().chain([&routine.call]);
+    let mut arguments = records.flat_map(leaves);
+    let has_a_choice = arguments
+        .any(|(argument, _)| words::has(&argument.name, "american european exercise style"));
+    let summary = routine.doc.trim().lines().next().unwrap_or_default();
+    words::says_other_product(&routine.label())
+        || !has_a_choice && words::says_other_product(summary)
 }
 
 /// A pricer that we cannot call must still count, or one of its helpers would be judged in its place.

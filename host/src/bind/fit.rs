@@ -88,8 +88,9 @@ impl<'a> Fit<'a> {
         missing.filter(|input| *input != "dividend_yield")
     }
 
+    /// An argument that we cannot fill may be the very input that it seems to lack.
     pub(super) fn gaps(&self) -> usize {
-        self.lacks().count() + self.unknown.len()
+        self.lacks().count().max(self.unknown.len())
     }
 
     pub(super) fn parameters_taken(&self) -> usize {

@@ -108,6 +108,9 @@ fn choose<'a>(candidates: &[Entry<'a>], doubts: &Doubts) -> Result<Entry<'a>, Ad
     if doubts.stated.is_none() && entry.0[0].has(|value| matches!(value, Value::Rest(_))) {
         return Err(doubts.which_model(&entry));
     }
+    if doubts.stated.is_none() && words::has(&entry.label(), words::OTHER_MODELS) {
+        return Err(doubts.other_model(&entry));
+    }
     // Under a contract, an input that no argument could be is the pricer's fault.
     let is_judged_anyway = |fit: &Fit| {
         let could_be_one =
@@ -247,6 +250,7 @@ fn shown(invocations: &[Invocation]) -> Vec<String> {
             outputs.len() > 1 && places.all(|(index, (_, path))| *path == [Step::Index(index)]);
         let names = outputs.iter().map(|(output, path)| {
             let name = output.name().replace('_', " ");
+            let path = path.strip_suffix(&[Step::Each]).unwrap_or(path);
             match path.iter().map(ToString::to_string).collect::<String>() {
                 place if place.is_empty() || is_in_order => name,
                 place => format!("{name} (result{place})"),
@@ -266,7 +270,7 @@ fn shown(invocations: &[Invocation]) -> Vec<String> {
 fn others(chosen: &Entry, candidates: &[Entry]) -> Option<String> {
     let others = candidates
         .iter()
-        .filter(|entry| entry.label() != chosen.label());
+        .filter(|entry| entry.label() != chosen.label() && entry.0[0].gaps() == 0);
     let labels: Vec<String> = others.map(|entry| format!("`{}`", entry.label())).collect();
     (!labels.is_empty()).then(|| format!("Not judged: {}.", plain::list(&labels)))
 }

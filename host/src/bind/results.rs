@@ -59,6 +59,11 @@ pub(super) fn invocations(fit: &Fit, parts: &[Part], wishes: &Wishes) -> Option<
         Some(parts[index].path.clone())
     };
     let is_asked = named_side(fit).is_some() || takes_the_side(fit);
+    // A number with no name may be the other side, and must not go unjudged.
+    let has_both = [Side::Call, Side::Put]
+        .iter()
+        .all(|&side| senses.contains(&Sense::Of(side)));
+    (is_asked || has_both || !senses.contains(&Sense::Unsaid)).then_some(())?;
     let mut invocations = blank_invocations(fit);
     for invocation in &mut invocations {
         let asked = invocation.side;
@@ -122,7 +127,17 @@ fn infer_sides(fit: &Fit, parts: &[Part], senses: &mut [Sense]) {
     let lettered: Vec<Side> = parts.iter().filter_map(by_letter).collect();
     let summary = fit.routine.doc.to_lowercase().replace("put-call", "");
     let described = words::sides(&summary.replace("call-put", ""));
+    let promised = summary
+        .rsplit_once("return")
+        .map(|(_, rest)| words::sides(rest));
     match (&mut *senses, &lettered[..], &described[..]) {
+        ([first, second], ..)
+            if is_open(first)
+                && is_open(second)
+                && let Some(&[a, b]) = promised.as_deref() =>
+        {
+            (*first, *second) = (Sense::Of(a), Sense::Of(b));
+        }
         ([first, second, ..], &[a, b], _) if a != b && by_letter(&parts[1]).is_some() => {
             (*first, *second) = (Sense::Of(a), Sense::Of(b));
         }

@@ -1,38 +1,22 @@
 //! What the words in a name say of the thing named.
 
+use ridge_repository::spelling::words as of;
+
 use crate::pricer::Side;
 
 const PRICES: &str = "price prices pricer pricing value values premium premiums npv pv";
 /// What is computed beside a price, or around it. A name may hold these and `price` too.
 const NEIGHBOURS: &str = "delta gamma vega theta rho vanna volga vomma charm speed greek greeks d1 d2 \
     cf char charfunc characteristic phi prob probability probabilities density pdf cdf cumulants \
-    simulate simulation path paths vol vols volatility forward strike strikes time ci interval";
+    path paths vol vols volatility forward strike strikes time ci interval";
 /// No name that holds one of these is that of a European option's price.
 const OTHERS: &str = "implied iv integrand payoff intrinsic parity bound bounds plot print show \
     display report summary table surface smile compare comparison convergence benchmark demo example \
     main test check verify validate calibrate calibration fit objective loss error errors portfolio \
-    american bermudan asian barrier digital binary lookback bond";
-
-/// `hestonMCPrice_v2` has the words `heston`, `mc`, `price` and `v2`.
-pub(super) fn of(name: &str) -> Vec<String> {
-    let letters: Vec<char> = name.chars().collect();
-    let mut spaced = String::new();
-    for (index, &letter) in letters.iter().enumerate() {
-        let follows_lower = index > 0 && !letters[index - 1].is_uppercase();
-        let leads_lower = letters
-            .get(index + 1)
-            .is_some_and(|next| next.is_lowercase());
-        if !letter.is_alphanumeric() || letter.is_uppercase() && (follows_lower || leads_lower) {
-            spaced.push(' ');
-        }
-        spaced.extend(
-            letter
-                .to_lowercase()
-                .filter(|lower| lower.is_alphanumeric()),
-        );
-    }
-    spaced.split_whitespace().map(str::to_owned).collect()
-}
+    bond";
+const PRODUCTS: &str = "american bermudan asian barrier digital binary lookback";
+/// Models that are not built in, and whose arguments can pass for those of one that is.
+pub(super) const OTHER_MODELS: &str = "bachelier black76 kou sabr cev nig cgmy vg";
 
 /// Whether a word of `name` is among the words of `list`.
 pub(super) fn has(name: &str, list: &str) -> bool {
@@ -74,7 +58,13 @@ pub(super) fn says_price(name: &str) -> bool {
 
 pub(super) fn says_other_than_price(name: &str) -> bool {
     let is_also_price = has(name, PRICES) && has(name, "and with") || says_standard_error(name);
-    has(name, OTHERS) && !is_also_price || has(name, NEIGHBOURS) && !has(name, PRICES)
+    has(name, OTHERS) && !is_also_price
+        || says_other_product(name)
+        || has(name, NEIGHBOURS) && !has(name, PRICES)
+}
+
+pub(super) fn says_other_product(text: &str) -> bool {
+    has(text, PRODUCTS) && !has(text, "european")
 }
 
 pub(super) fn says_standard_error(name: &str) -> bool {

@@ -19,6 +19,15 @@ const SYSTEM_PROGRAMS: [&str; 4] = ["/bin", "/usr/bin", "/usr/local/bin", "/usr/
 /// Where Debian's R and Java keep settings without which they do not start.
 const RUNTIME_SETTINGS: [&str; 3] = ["R", "java-", "octave"];
 const SHELL_MARKS: [char; 10] = ['|', '&', ';', '<', '>', '$', '`', '*', '(', '\n'];
+/// How shells and interpreters say that a program never got to run, which is no verdict on it.
+const NOT_STARTED: [&str; 6] = [
+    "(exit status: 126)",
+    "(exit status: 127)",
+    "ModuleNotFoundError",
+    "Cannot find module",
+    "Can't locate",
+    "Could not find or load",
+];
 const MAX_HASHED_BYTES: u64 = 256 << 20;
 
 pub(crate) struct Program {
@@ -26,6 +35,8 @@ pub(crate) struct Program {
     words: Vec<String>,
     /// Put before the system's folders on its `PATH`.
     folders: Vec<PathBuf>,
+    /// The modules and packages beside any Python script that it names.
+    modules: Vec<PathBuf>,
     grants: Grants,
     limits: Limits,
     sha256: String,
@@ -50,10 +61,10 @@ impl Program {
         grants.read.extend(runtime_settings());
         let mut hash = Sha256::new().chain_update(line);
         let needs_a_shell = line.contains(SHELL_MARKS) || name.contains('=');
-        let mut folders = Vec::new();
+        let (mut folders, mut modules) = (Vec::new(), Vec::new());
         for (index, word) in words.iter_mut().enumerate() {
             if Path::new(word).is_file() && (index > 0 || word.contains('/')) && !is_python(word) {
-                hash.update(grant_file(Path::new(word), &mut grants)?);
+                hash.update(grant_file(Path::new(word), &mut grants, &mut modules)?);
             } else if (index == 0 || needs_a_shell && !word.contains('/'))
                 && let Some(program) = grant_program(word, &mut grants)?
             {
@@ -74,6 +85,7 @@ impl Program {
                 false => words,
             },
             folders,
+            modules,
             grants,
             limits,
             sha256: format!("{:x}", hash.finalize()),
@@ -87,6 +99,13 @@ impl Program {
             Ok(answer) if answer.puts.is_empty() => program.offer.sides = Sides::Calls,
             Ok(answer) if answer.calls.is_empty() => program.offer.sides = Sides::Puts,
             Err(failure) if failure.kind == FailureKind::Machine => bail!(failure),
+            Err(failure)
+                if NOT_STARTED
+                    .iter()
+                    .any(|sign| failure.message.contains(sign)) =>
+            {
+                bail!("{failure}. If it needs files of yours, give them with --allow-read")
+            }
             Err(failure) if failure.kind.is_costly() => {
                 program.stuck = Some((wire::request(first), failure))
             }
@@ -99,6 +118,12 @@ impl Program {
         let cell = Cell::new(&self.grants)?;
         let lines = cases.iter().map(|case| plain::json(&wire::request(case)));
         let input = cell.write("cases.jsonl", lines.collect::<Result<String, _>>()?)?;
+        // Python would otherwise have to list the script's folder to import what lies beside it.
+        #[cfg(unix)]
+        for module in &self.modules {
+            let link = cell.scratch().join(module.file_name().unwrap_or_default());
+            let _ = std::os::unix::fs::symlink(module, link);
+        }
         let launcher = Launcher {
             input: Some(&input),
             timeout: self.limits.timeout.saturating_mul(cases.len() as u32),
@@ -110,9 +135,8 @@ impl Program {
         launcher.run(&self.words[0], |command| {
             command.args(&self.words[1..]).env("PATH", path);
             command.envs(interpreter::VARIABLES);
-            // Python would otherwise have to list the script's folder to import what lies beside it.
+
             command.env("PYTHONPATH", cell.scratch());
-            link_python_modules(&self.words, &cell);
         })
     }
 }
@@ -127,11 +151,16 @@ fn is_python(word: &str) -> bool {
 }
 
 /// A file that the command names is part of the pricer. Returns what stands for it in the hash.
-fn grant_file(file: &Path, grants: &mut Grants) -> anyhow::Result<Vec<u8>> {
+fn grant_file(
+    file: &Path,
+    grants: &mut Grants,
+    modules: &mut Vec<PathBuf>,
+) -> anyhow::Result<Vec<u8>> {
     grants.execute.push(file.canonicalize()?);
     if file.extension().is_some_and(|end| end == "py") {
         let files = PythonFiles::read(file)?;
         grants.read.extend(files.readable());
+        modules.extend(files.readable());
         return Ok(files.sha256.into_bytes());
     }
     let is_small = file.metadata()?.len() <= MAX_HASHED_BYTES;
@@ -174,21 +203,6 @@ fn runtime_settings() -> impl Iterator<Item = PathBuf> {
     };
     let folders = items.filter(is_wanted).map(|item| item.path());
     folders.chain([PathBuf::from("/etc/ssl/openssl.cnf")])
-}
-
-fn link_python_modules(words: &[String], cell: &Cell) {
-    #[cfg(unix)]
-    for script in words.iter().filter(|word| word.ends_with(".py")) {
-        let Ok(script) = Path::new(script).canonicalize() else {
-            continue;
-        };
-        let folder = script.parent().unwrap_or(&script);
-        for file in super::beside::modules_in(folder).values() {
-            let target = super::beside::readable(file, folder);
-            let link = cell.scratch().join(target.file_name().unwrap_or_default());
-            let _ = std::os::unix::fs::symlink(target, link);
-        }
-    }
 }
 
 /// Of all the processes that this one has waited for.

@@ -12,6 +12,8 @@ use crate::{Answer, Failure, FailureKind, Limits, plain};
 /// What one request may print, and the longest line of its answer.
 pub(super) const MAX_OUTPUT_BYTES: u64 = 64 << 20;
 
+const DENIED: &str = " (it may read your files only by --allow-read, and write none)";
+
 /// A line as `ridge-host price` writes it, with what our Python adds.
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -96,10 +98,7 @@ impl Line {
                      folder with --allow-read"
                 ),
             ),
-            "denied" => (
-                FailureKind::Refused,
-                format!("{words} (it may read a file only if you give that with --allow-read)"),
-            ),
+            "denied" => (FailureKind::Refused, words + DENIED),
             _ => (FailureKind::Refused, words),
         };
         Some(Failure::new(kind, &format!("the pricer {what}")))
@@ -147,10 +146,14 @@ pub(super) fn unanswered(ending: &Ending, limits: &Limits, printed: &str) -> Fai
                     FailureKind::Trap,
                     format!("ended with no answer ({status})"),
                 ),
-                false => (
-                    FailureKind::Trap,
-                    format!("ended with no answer ({status}) after printing \"{last_words}\""),
-                ),
+                false => {
+                    let is_denied = last_words.to_lowercase().contains("permission denied");
+                    let hint = if is_denied { DENIED } else { "" };
+                    let what = format!(
+                        "ended with no answer ({status}){hint} after printing \"{last_words}\""
+                    );
+                    (FailureKind::Trap, what)
+                }
             }
         }
     };
