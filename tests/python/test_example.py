@@ -1,4 +1,4 @@
-"""The Python component, built as docs/writing-a-pricer.md says."""
+"""The Python component, built as docs/python-component.md says."""
 
 import json
 import shutil
