@@ -135,12 +135,22 @@ def test_a_doubt_gives_the_flags_to_go_on_with(doubt):
     assert_prices_rightly("p.py", *shlex.split(flags))
 
 
+def test_a_helper_whose_names_suggest_a_richer_model_is_no_second_pricer():
+    source = """
+def f(S, K, T, r, v0, kappa, theta, sigma, rho, lam, phi, j): return 0.0
+def heston_call(S, K, T, r, v0, kappa, theta, sigma, rho): return f(S, K, T, r, v0, kappa, theta, sigma, rho, 0, 1, 1)
+"""
+    assert "heston_call(" in ridge("inspect", write("p.py", source))
+
+
 def test_other_units_get_a_wrapper_that_works():
     source = (
         "def bs_price(S, K, days, r, q, sigma, is_call): return formula(S, K, days / 365, r, q, sigma)[not is_call]"
     )
     message = complaint("validate", write("my pricer.py", FORMULA, source))
     assert "--bind" not in message
+    assert "Otherwise" not in message
+
     wrapper = textwrap.dedent(message.partition("validate the wrapper:\n")[2])
     assert_prices_rightly(write("wrapper.py", wrapper.replace("...", "maturity * 365")))
 

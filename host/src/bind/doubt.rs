@@ -56,9 +56,12 @@ impl Doubts<'_> {
         if routines.iter().any(is_other_product) {
             text += "Only European calls and puts are judged.\n";
         }
-        if fit.is_some() {
-            text += "If one of these is the pricer, name it with --entry NAME, and its arguments with --bind NAME=INPUT.\n";
-        }
+        text += match fit {
+            Some(_) => {
+                "If one of these is the pricer, name it with --entry NAME, and its arguments with --bind NAME=INPUT.\nOtherwise "
+            }
+            None => "To go on, ",
+        };
         Advice::new(summary, &(text + &self.wrapper(fit.as_ref(), &target)))
     }
 
@@ -134,23 +137,28 @@ impl Doubts<'_> {
             !matches!(argument.kind, Kind::Other) && !words::has(&argument.name, OTHER_UNITS)
         };
         let spare = fit.unknown.len() + fit.left_alone.len();
-        if fit.unknown.iter().all(is_fillable) && fit.lacks().count() <= spare {
+        let flags_will_do = fit.unknown.iter().all(is_fillable) && fit.lacks().count() <= spare;
+        if flags_will_do {
             let flags = self.flags(entry).join(" ");
             let _ = writeln!(text, "To go on, add:\n  {flags}");
             text += &self.legend(std::slice::from_ref(entry));
         }
-        if self.stated.is_none()
-            && fit
-                .unknown
-                .iter()
-                .any(|argument| placeholder(argument, fit) != "side:CALL/PUT")
-        {
+        let may_be_a_parameter = |argument: &&Argument| {
+            placeholder(argument, fit) != "side:CALL/PUT"
+                && !words::has(&argument.name, OTHER_UNITS)
+        };
+        if self.stated.is_none() && fit.unknown.iter().any(may_be_a_parameter) {
             text +=
                 "For another model, add --model MODEL, or --blueprint FILE for one of your own.\n";
         }
         if !fit.unknown.iter().all(is_fillable) {
             text += "A flag passes a number as it is: maturity in years, and rates and volatilities as fractions.\n";
         }
+        text += if flags_will_do {
+            "Otherwise "
+        } else {
+            "To go on, "
+        };
         Advice::new(&summary, &(text + &self.wrapper(Some(fit), &fit.target)))
     }
 
@@ -166,11 +174,13 @@ impl Doubts<'_> {
             format!("result{path}")
         });
         let text = match parts.len() {
-            0 => String::new(),
-            1 => format!("To go on, add one of:\n  --bind {RETURN}=call\n  --bind {RETURN}=put\n"),
+            0 => "To go on, ".to_owned(),
+            1 => format!(
+                "To go on, add one of:\n  --bind {RETURN}=call\n  --bind {RETURN}=put\nOtherwise "
+            ),
             _ => format!(
                 "They are {}. To go on, say in that order what each is: call, put, price, standard_error, \
-                 or _ for anything else. For example:\n  --bind {RETURN}=call,put\n",
+                 or _ for anything else. For example:\n  --bind {RETURN}=call,put\nOtherwise ",
                 plain::list(&names.take(2 * MAX_LISTED).collect::<Vec<_>>())
             ),
         };
@@ -247,7 +257,7 @@ impl Doubts<'_> {
             .collect()
     }
 
-    /// A start for the user, with all that is known filled in.
+    /// The end of a sentence, and a start for the user with all that is known filled in.
     fn wrapper(&self, fit: Option<&Fit>, target: &Target) -> String {
         let (inputs, model) = (target.inputs(), &target.model);
         let typed = |pattern: &dyn Fn(&str) -> String| {
@@ -258,7 +268,7 @@ impl Doubts<'_> {
             typed(&|name| format!("double {name}")),
             typed(&|name| format!("{name}: f64")),
         ];
-        let add = "Otherwise add this to the file, with a price_put like it, and give --entry price_call,price_put:";
+        let add = "add this to the file, with a price_put like it, and give --entry price_call,price_put:";
         match self.source.language {
             Language::C | Language::Cpp => {
                 format!("{add}\n  double price_call({c}) {{\n      return ...;\n  }}\n")
@@ -277,7 +287,7 @@ impl Doubts<'_> {
                 };
                 let arguments = typed(&|name| name.replace("strike", "strikes"));
                 format!(
-                    "Otherwise save this wrapper beside the file, fill in each ..., and validate the wrapper:\n  \
+                    "save this wrapper beside the file, fill in each ..., and validate the wrapper:\n  \
                      {import}\n\n  MODEL = {model:?}\n\n  def price({arguments}):\n{}      return calls, puts\n",
                     python_body(fit)
                 )
@@ -313,7 +323,9 @@ fn python_body(fit: Option<&Fit>) -> String {
             }
         });
     let lacking = quoted(fit.into_iter().flat_map(Fit::lacks));
-    let reminder = (!lacking.is_empty()).then(|| format!("      # It also needs {lacking}.\n"));
+    let has_blanks = fit.is_some_and(|fit| fit.unknown.len() >= fit.lacks().count());
+    let reminder =
+        (!lacking.is_empty() && !has_blanks).then(|| format!("      # It also needs {lacking}.\n"));
     reminder.into_iter().chain(lines).collect()
 }
 

@@ -204,7 +204,9 @@ impl Entry<'_> {
                 words::has(&routine.call.name, "implied iv") && other.is_used_by(routine)
             };
             let is_richer = own.parameters_taken() > theirs.parameters_taken();
-            return is_richer && (uses || outline.routines.iter().any(inverts));
+            let is_fed = uses && self.is_complete() && says_price(own) && !says_price(theirs);
+            return is_richer && (uses || outline.routines.iter().any(inverts))
+                || is_fed && !other.is_complete();
         }
         if says_price(own) != says_price(theirs) {
             // A plain name may be a second pricer. It is none if it feeds the first, or gives no known side.

@@ -11,8 +11,9 @@ const SIDES: &str = "optiontype opttype otype type typ kind optionkind cp cpflag
 const SIGNS: &str = "phi w omega sign";
 const SEEDS: &str = "seed randomseed rngseed randomstate";
 const COUNTED: &str = "steps step terms paths nodes points pts sims sim simulations samples modes grid \
-    intervals trials panels order degree nsteps npaths nsim nsims nterms timesteps";
-const COUNTERS: &str = "n m nx ns nt nv nmax maxn kmax nfft ncos nquad";
+    intervals trials panels order degree nsteps npaths nsim nsims nterms timesteps levels";
+const COUNTERS: &str =
+    "n m nx ns nt nv nmax maxn kmax nfft ncos nquad numspace numtime nspace ntime";
 /// Under this, a bare `n` may well be an exponent or a choice.
 const LEAST_BARE_COUNT: i64 = 16;
 

@@ -1,26 +1,21 @@
 //! What a C or C++ file defines, from clang's syntax tree.
 
+mod bodies;
+mod types;
+
 use std::collections::BTreeMap;
 
 use ridge_repository::spelling::likeness;
 
+use self::bodies::{RANDOM, mentions, returns};
 use super::syntax::Node;
 use crate::bind::{
     Argument, Form, Kind, Literal, Outline, Part, Passing, Record, Routine, Step, bare,
 };
-use crate::compile::reading::{Bodies, MAX_DEPTH, name_by_returns, within};
+use crate::compile::reading::{Bodies, name_by_returns, within};
 
 pub(super) const CATCH_NOTE: &str = "It catches exceptions, which it cannot do as WebAssembly.";
 const LONG_NOTE: &str = "As WebAssembly, its `long` has 32 bits.";
-const RANDOM: [&str; 6] = [
-    "mt19937",
-    "mersenne",
-    "normal_distribution",
-    "random_engine",
-    "rand",
-    "drand48",
-];
-const INTEGERS: [&str; 6] = ["int", "long", "short", "unsigned", "size_t", "ptrdiff_t"];
 
 /// Where a function is first declared, which decides how it is reached.
 #[derive(Clone, Default)]
@@ -188,61 +183,6 @@ impl<'a> File<'a> {
         self.classes.insert(name.to_owned(), class);
     }
 
-    fn read_bodies(&mut self) {
-        let mut bodies = Bodies::default();
-        for function in &self.functions {
-            (bodies.mentions.entry(function.name.clone()).or_default()).extend(mentions(function));
-            for node in function.descendants("") {
-                bodies.comparisons.extend(self.comparison(node));
-            }
-        }
-        self.bodies = bodies;
-    }
-
-    fn comparison(&self, node: &Node) -> Vec<(String, Literal)> {
-        let first = node.inner.first().map(Node::core);
-        let callee = first.and_then(Node::referred).unwrap_or_default();
-        let is_test = matches!(node.kind.as_str(), "IfStmt" | "ConditionalOperator");
-        let operands: Vec<&Node> = match node.kind.as_str() {
-            _ if is_test => {
-                return Vec::from_iter(
-                    first
-                        .and_then(Node::referred)
-                        .map(|name| (name.to_owned(), Literal::Bool(true))),
-                );
-            }
-            "BinaryOperator" if matches!(&*node.opcode, "==" | "!=") => node.inner.iter().collect(),
-            "CXXOperatorCallExpr" | "CallExpr"
-                if callee.ends_with("==") || callee.ends_with("!=") || callee.ends_with("cmp") =>
-            {
-                node.inner[1..].iter().collect()
-            }
-            "SwitchStmt" => {
-                let cases = node
-                    .descendants("")
-                    .into_iter()
-                    .filter(|inner| inner.kind == "CaseStmt");
-                first
-                    .into_iter()
-                    .chain(cases.filter_map(|case| case.inner.first()))
-                    .collect()
-            }
-            _ => return Vec::new(),
-        };
-        let (values, variables): (Vec<&Node>, Vec<&Node>) = operands
-            .into_iter()
-            .partition(|operand| self.literal(operand).is_some());
-        // `strcmp(type, "call") == 0` says nothing of `type` and 0.
-        let plain = variables
-            .iter()
-            .filter(|variable| !variable.core().kind.ends_with("CallExpr"));
-        let names = plain.filter_map(|variable| variable.core().referred());
-        let pairs = names.flat_map(|name| values.iter().map(move |value| (name, value)));
-        pairs
-            .filter_map(|(name, value)| Some((name.to_owned(), self.literal(value)?)))
-            .collect()
-    }
-
     fn literal(&self, node: &Node) -> Option<Literal> {
         let constant = || {
             self.constants
@@ -387,142 +327,4 @@ impl<'a> File<'a> {
         });
         arguments.collect()
     }
-
-    /// With the file's own names for types replaced by what they stand for.
-    fn expanded(&self, written: &str) -> String {
-        (0..MAX_DEPTH).fold(written.trim().to_owned(), |written, _| {
-            let plain = self.plain(&written);
-            let is_defined =
-                self.classes.contains_key(bare(&plain)) || self.enums.contains_key(bare(&plain));
-            match self.aliases.get(bare(&plain)) {
-                Some(meaning) if !is_defined => written.replacen(&plain, meaning, 1),
-                _ => written,
-            }
-        })
-    }
-
-    /// Without qualifiers, tags, pointers and references.
-    fn plain(&self, written: &str) -> String {
-        let unmarked = written.replace(['*', '&'], " ");
-        let words = unmarked.split_whitespace();
-        let kept =
-            words.filter(|word| !["const", "struct", "class", "enum", "restrict"].contains(word));
-        kept.collect::<Vec<_>>().join(" ")
-    }
-
-    fn kind(&self, name: &str, depth: usize) -> Kind {
-        let (template, items) = template(name);
-        let is_integer = |word: &str| {
-            INTEGERS.contains(&bare(word)) || word.contains("int") && word.ends_with("_t")
-        };
-        match (bare(template), &items[..]) {
-            ("double" | "float" | "long double", _) => Kind::Number,
-            ("bool" | "_Bool", _) => Kind::Bool,
-            ("char" | "string" | "string_view", _) => Kind::Text,
-            ("vector", [item]) if self.expanded(item) == "double" => Kind::Numbers,
-            (name, []) if name.split(' ').all(is_integer) => Kind::Integer,
-            (name, _) => {
-                let class = self.classes.get(name).filter(|_| depth < MAX_DEPTH);
-                class
-                    .and_then(|class| self.record(class, depth + 1))
-                    .map_or(Kind::Other, Kind::Record)
-            }
-        }
-    }
-
-    fn parts(&self, written: &str, depth: usize) -> Vec<Part> {
-        let name = self.plain(&self.expanded(written));
-        let (template, items) = template(&name);
-        let inner = |item: &str| self.parts(item, depth + 1);
-        match (bare(template), &items[..]) {
-            _ if depth > MAX_DEPTH || written.contains('*') => Vec::new(),
-            ("double" | "float" | "long double", _) => vec![Part::default()],
-            ("vector", [item]) => within(Step::Each, "", inner(item)),
-            ("optional", [item]) => within(Step::Unwrap, "", inner(item)),
-            ("pair" | "tuple", _) => (items.iter().enumerate())
-                .flat_map(|(index, item)| within(Step::Index(index), "", inner(item)))
-                .collect(),
-            (name, _) => (self.classes.get(name).iter())
-                .flat_map(|class| class.public.iter().filter(|node| node.kind == "FieldDecl"))
-                .flat_map(|field| {
-                    within(
-                        Step::Field(field.name.clone()),
-                        &field.name,
-                        inner(&field.of_type.qual_type),
-                    )
-                })
-                .collect(),
-        }
-    }
-}
-
-/// `std::pair<A, B>` is `std::pair`, with `A` and `B`.
-fn template(name: &str) -> (&str, Vec<&str>) {
-    let Some((template, rest)) = name.split_once('<') else {
-        return (name, Vec::new());
-    };
-    let mut depth = 0;
-    let items = rest.strip_suffix('>').unwrap_or(rest).split(|mark| {
-        depth += i32::from(mark == '<') - i32::from(mark == '>');
-        mark == ',' && depth == 0
-    });
-    (template, items.map(str::trim).collect())
-}
-
-/// The functions that a body calls, and any sign of random numbers among its types.
-fn mentions(function: &Node) -> Vec<String> {
-    let nodes = function.descendants("").into_iter();
-    let names = nodes.filter_map(|node| {
-        let is_variable = (node.referenced_decl.as_ref())
-            .is_some_and(|declared| declared.kind.ends_with("VarDecl"));
-        let is_random = |sign: &&&str| sign.len() > 4 && node.of_type.qual_type.contains(**sign);
-        let sign = RANDOM.iter().find(is_random).copied();
-        sign.or(node.referred().filter(|_| !is_variable))
-    });
-    let mut names: Vec<String> = names.map(str::to_owned).collect();
-    names.sort();
-    names.dedup();
-    names
-}
-
-/// For each `return`, the name of what it returns, or of each item of a pair or a tuple.
-fn returns(function: &Node) -> Vec<Vec<String>> {
-    let name = |node: &Node| {
-        let callee = node
-            .core()
-            .inner
-            .first()
-            .filter(|_| node.core().kind.ends_with("CallExpr"));
-        callee
-            .unwrap_or(node)
-            .core()
-            .referred()
-            .unwrap_or_default()
-            .to_owned()
-    };
-    let statements = function.descendants("LambdaExpr").into_iter();
-    let values = statements
-        .filter(|node| node.kind == "ReturnStmt")
-        .filter_map(|node| node.inner.first());
-    let names = values
-        .map(Node::core)
-        .map(|value| match value.kind.as_str() {
-            "CXXConstructExpr" | "CXXTemporaryObjectExpr" | "InitListExpr" => {
-                value.inner.iter().map(name).collect()
-            }
-            "CallExpr" if name(value).starts_with("make_") => {
-                value.inner[1..].iter().map(name).collect()
-            }
-            "CallExpr" if name(value).ends_with("max") => {
-                vec![
-                    value.inner[1..]
-                        .iter()
-                        .map(name)
-                        .collect::<Vec<_>>()
-                        .join(" "),
-                ]
-            }
-            _ => vec![name(value)],
-        });
-    names.collect()
 }
