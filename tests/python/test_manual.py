@@ -12,7 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from harness import FIXTURES, HOST, PATIENCE_SECONDS, ROOT, ridge
+from harness import HOST, PATIENCE_SECONDS, ROOT, ridge
 
 INDEX = ROOT / "docs/README.md"
 PAGES = [ROOT / "README.md", *sorted(INDEX.parent.glob("*.md"))]
@@ -76,7 +76,8 @@ def shell(desk, tmp_path_factory):
     programs = tmp_path_factory.mktemp("bin")
     (programs / "ridge-host").symlink_to(HOST)
     (desk / "fixtures").mkdir()
-    (desk / "fixtures/wasm").symlink_to(FIXTURES)
+    # The committed plugins, since another compiler gives other figures of fuel.
+    (desk / "fixtures/wasm").symlink_to(ROOT / "fixtures/wasm")
     (desk / "examples").symlink_to(ROOT / "examples")
     status = 0
 
