@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the pricers of fixtures/pricers into OUT_DIR/NAME.wasm.
+# Builds the pricers of examples/rust and fixtures/pricers into OUT_DIR/NAME.wasm.
 set -euo pipefail
 
 readonly USAGE="usage: build-fixtures.sh [OUT_DIR [NAME...]]    (default: fixtures/wasm, every pricer)"
@@ -10,7 +10,7 @@ if [[ ${1:-} == -* ]]; then
 fi
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
-pricers=$root/fixtures/pricers
+pricers=$root/examples/rust
 out_dir=${1:-$root/fixtures/wasm}
 target_dir=${CARGO_TARGET_DIR:-$root/target}
 cargo_home=${CARGO_HOME:-$HOME/.cargo}
@@ -18,7 +18,7 @@ cargo_home=${CARGO_HOME:-$HOME/.cargo}
 # A pricer's folder, package and plugin share one name.
 names=("${@:2}")
 if [[ ${#names[@]} -eq 0 ]]; then
-    for manifest in "$pricers"/*/Cargo.toml "$pricers"/faulty/*/Cargo.toml; do
+    for manifest in "$pricers"/*/Cargo.toml "$root"/fixtures/pricers/{,faulty/}*/Cargo.toml; do
         if grep -q cdylib "$manifest"; then
             names+=("$(basename "$(dirname "$manifest")")")
         fi
@@ -44,7 +44,7 @@ CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
 
 # The checkout is matched with its subfolders, since a short name like /src occurs in any path.
 local_paths=(
-    "$root/guest-sdk" "$root/fixtures" "$root/target" "$cargo_home" "$sysroot/lib"
+    "$root/guest-sdk" "$root/examples" "$root/fixtures" "$root/target" "$cargo_home" "$sysroot/lib"
     /home/ /Users/ /tmp/ /usr/src/ .cargo .rustup registry/src
 )
 mkdir -p "$out_dir"

@@ -7,7 +7,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 mkdir -p "${CARGO_TARGET_DIR:=target}"
 CARGO_TARGET_DIR=$(cd "$CARGO_TARGET_DIR" && pwd -P)
 export CARGO_TARGET_DIR
-readonly GUESTS=fixtures/pricers/Cargo.toml
+readonly GUESTS=examples/rust/Cargo.toml
 readonly plugins=$CARGO_TARGET_DIR/rebuilt-fixtures
 
 rm -rf "$plugins"

@@ -6,6 +6,7 @@ mod command_line;
 mod corpus;
 mod diagnosis;
 mod formats;
+mod layout;
 mod own_model;
 mod plugins;
 mod run;

@@ -23,19 +23,24 @@
 //! ```
 
 mod bind;
+mod checks;
 mod compile;
 mod diagnose;
 mod error;
 mod folders;
 mod generate;
+mod investigate;
 mod launch;
+mod limits;
 mod load;
 mod measure;
+mod options;
+mod oracle;
+mod parallel;
 mod plain;
 mod pricer;
-
-mod quote;
 mod report;
+mod requests;
 mod run;
 mod sandbox;
 mod templates;
@@ -44,13 +49,15 @@ mod validate;
 #[doc(hidden)]
 pub mod cli;
 
-pub use diagnose::{Category, Finding};
+pub use diagnose::{Category, Finding, Verdict};
 pub use error::Error;
-pub use measure::Cause;
+pub use investigate::Cause;
+pub use limits::Limits;
+pub use options::{Options, Profile};
 pub use pricer::{Answer, Call, Description, Failure, FailureKind, NativePricer, Pricer};
 #[doc(hidden)]
 pub use pricer::{Offer, Runner};
-pub use report::{Report, Verdict};
+pub use report::Report;
 pub use ridge_repository::{Blueprint, Case};
-pub use sandbox::{Limits, Plugin, Sandbox};
-pub use validate::{Options, Profile, validate};
+pub use sandbox::{Plugin, Sandbox};
+pub use validate::validate;

@@ -8,8 +8,10 @@ use ridge_repository::Case;
 use crate::bind::{Language, Wishes};
 use crate::compile::{self, Component, Notice};
 use crate::error::Advice;
+use crate::limits::Limits;
+use crate::pricer::Pricer;
 use crate::sandbox::process::{Program, PythonFiles};
-use crate::{Limits, Plugin, Pricer, Sandbox, sandbox};
+use crate::sandbox::{self, Plugin, Sandbox};
 
 pub(crate) struct Loader {
     pub sandbox: Sandbox,

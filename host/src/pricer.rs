@@ -279,7 +279,8 @@ impl Call {
             let (found, strikes) = (values.len(), case.strikes.len());
             if found != strikes {
                 let message = format!(
-                    "the pricer's list of {name} has length {found}, and that of the strikes {strikes}"
+                    "the pricer's list of {name} has length {found}, and that of the strikes \
+                     {strikes}"
                 );
                 return Err(Failure::new(FailureKind::WrongLength, &message));
             }

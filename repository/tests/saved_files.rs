@@ -80,21 +80,50 @@ fn cases_in_any_encoding_and_spelling() {
 
 #[test]
 fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
+    let ambiguous =
+        "model;spot;rate;dividend_yield;sigma;maturity;strike\n\nblack-scholes;1,250;0;0;1;1;1000";
     for (text, words) in [
-        (format!("{JSON}\n\n{}", JSON.replace("maturity", "maturty")), "line 3: unknown key `maturty`; did you mean `maturity`?"),
-        (format!("[{JSON},\n{}]", JSON.replace("\"rate\"", "\"spot\"")), "line 2: `spot` is given twice"),
+        (
+            format!("{JSON}\n\n{}", JSON.replace("maturity", "maturty")),
+            "line 3: unknown key `maturty`; did you mean `maturity`?",
+        ),
+        (
+            format!("[{JSON},\n{}]", JSON.replace("\"rate\"", "\"spot\"")),
+            "line 2: `spot` is given twice",
+        ),
         (format!("{JSON}\n{{\"id\":"), "line 2: not JSON"),
-        (CSV.replace("sigma", "sigam"), "line 2: `merton` has no use for the column `sigam`; did you mean `sigma`?"),
-        (CSV.replace("strike", "strke"), "line 1: unknown column `strke`; did you mean `strike`?"),
-        (CSV.replace("2,1200", "2,\n").replace("\n,3", ",3"), "line 3: `strike` is empty"),
-        (CSV.replace(",0.07,", ",n/a,"), "line 2: in the column `rate`, `n/a` is not a number"),
-        (CSV.replace("0.15", "0,15"), "line 2: `3` stands under no heading"),
-        ("model;spot;rate;dividend_yield;sigma;maturity;strike\n\nblack-scholes;1,250;0;0;1;1;1000".to_owned(), "line 3: in the column `spot`, `1,250` could be 1250 or 1.25"),
+        (
+            CSV.replace("sigma", "sigam"),
+            "line 2: `merton` has no use for the column `sigam`; did you mean `sigma`?",
+        ),
+        (
+            CSV.replace("strike", "strke"),
+            "line 1: unknown column `strke`; did you mean `strike`?",
+        ),
+        (
+            CSV.replace("2,1200", "2,\n").replace("\n,3", ",3"),
+            "line 3: `strike` is empty",
+        ),
+        (
+            CSV.replace(",0.07,", ",n/a,"),
+            "line 2: in the column `rate`, `n/a` is not a number",
+        ),
+        (
+            CSV.replace("0.15", "0,15"),
+            "line 2: `3` stands under no heading",
+        ),
+        (
+            ambiguous.to_owned(),
+            "line 3: in the column `spot`, `1,250` could be 1250 or 1.25",
+        ),
         ("just words".to_owned(), "neither JSON cases, nor CSV"),
         (String::new(), "holds no case"),
     ] {
         let message = read(&text).unwrap_err();
-        assert!(message.starts_with("file") && message.contains(words), "{text}\n{message}");
+        assert!(
+            message.starts_with("file") && message.contains(words),
+            "{text}\n{message}"
+        );
     }
     let misspelt = read(JSON.replace("sigma", "sigm")).unwrap();
     assert!(

@@ -88,7 +88,7 @@ async def test_prices_with_a_plugin_and_with_the_references():
 
 
 async def test_builds_source_or_returns_the_compilers_errors(tmp_path):
-    source = (ROOT / "fixtures/pricers/black-scholes/src/lib.rs").read_text()
+    source = (ROOT / "examples/rust/black-scholes/src/lib.rs").read_text()
     # The Rust tests build in the same cache, so the SDK compiles once.
     async with connect(RIDGE_CACHE=str(TARGET / "tmp/cache")) as client:
         built = await call(client, "build", source=source, out=str(tmp_path / "pricer.wasm"))

@@ -106,7 +106,8 @@ impl Doubts<'_> {
         let (label, model) = (entry.label(), &entry.0[0].target.model);
         let summary = format!("by its name, `{label}` prices a model that is not built in");
         let text = format!(
-            "Give that model's blueprint with --blueprint FILE, or add --model {model} to judge it as that."
+            "Give that model's blueprint with --blueprint FILE, or add --model {model} to judge \
+             it as that."
         );
         Advice::new(&summary, &text)
     }
@@ -125,7 +126,8 @@ impl Doubts<'_> {
             (false, true) => format!("cannot tell what to pass as {unknown} to `{label}`"),
             (true, _) => format!("`{label}` has no argument for {lacking} of the model {model}"),
             (false, false) => format!(
-                "cannot tell what to pass as {unknown} to `{label}`, and found no argument for {lacking} of the model {model}"
+                "cannot tell what to pass as {unknown} to `{label}`, and found no argument for \
+                 {lacking} of the model {model}"
             ),
         };
         let mut text = format!(
@@ -268,7 +270,8 @@ impl Doubts<'_> {
             typed(&|name| format!("double {name}")),
             typed(&|name| format!("{name}: f64")),
         ];
-        let add = "add this to the file, with a price_put like it, and give --entry price_call,price_put:";
+        let add = "add this to the file, with a price_put like it, and give --entry \
+                   price_call,price_put:";
         match self.source.language {
             Language::C | Language::Cpp => {
                 format!("{add}\n  double price_call({c}) {{\n      return ...;\n  }}\n")

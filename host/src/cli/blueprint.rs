@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use ridge_repository::Blueprint;
+
 use super::{Status, print};
-use crate::{Blueprint, plain};
+use crate::plain;
 
 /// Lists, prints and checks blueprints
 #[derive(clap::Args)]

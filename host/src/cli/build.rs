@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use ridge_repository::store;
+use ridge_repository::{Blueprint, store};
 
 use super::progress::Progress;
 use super::{Status, loading, print, warn};
-use crate::compile;
 use crate::generate::scaffold;
-use crate::{Blueprint, plain};
+use crate::{compile, plain};
 
 /// Makes a crate for a new pricer, which builds with no checkout of RIDGE
 #[derive(clap::Args)]

@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use ridge_repository::store;
+use ridge_repository::{Blueprint, store};
 
 use super::loading::{self, Given};
 use super::validate::with_progress;
 use super::{Status, complain, limits, print, print_verdicts};
 use crate::measure::frontier;
+use crate::parallel::pool;
+use crate::plain;
+use crate::pricer::Pricer;
 use crate::report::comparison::{Compared, Comparison};
 use crate::report::html;
-use crate::validate::{narrowed, pool, select, trusted_plugin};
-use crate::{Blueprint, Pricer, plain};
+use crate::validate::{narrowed, select, trusted_plugin};
 
 /// Sets pricers side by side: verdict, accuracy and cost on the same requests
 #[derive(clap::Args)]

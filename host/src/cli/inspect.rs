@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::loading::{self, Given};
 use super::{Status, TextOrJson, limits, print};
 use crate::load::Loaded;
+use crate::parallel::pool;
 use crate::plain;
-use crate::validate::pool;
 
 /// Shows how a pricer is called, and its description, size and hash
 #[derive(clap::Args)]

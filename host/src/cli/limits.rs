@@ -3,10 +3,13 @@
 use std::time::Duration;
 
 use super::loading::Access;
+use super::numbers::{amount, seconds};
+use crate::limits::Limits;
 use crate::load::Loader;
+use crate::options::Options;
+use crate::parallel::threads;
+use crate::sandbox::Sandbox;
 use crate::sandbox::compiler::Compiler;
-use crate::validate::threads;
-use crate::{Limits, Options, Sandbox};
 
 const MAX_JOBS: i64 = 1024;
 /// So that the memory limit means about the same on any machine.
@@ -111,21 +114,4 @@ impl Flags {
             timeout: Duration::from_secs_f64(self.timeout),
         }
     }
-}
-
-/// A whole number, which may be written as `2e9`.
-pub(super) fn amount(text: &str) -> Result<u64, &'static str> {
-    let value = text.replace('_', "").parse::<f64>().ok();
-    let whole = value.filter(|value| *value >= 1.0 && value.fract() == 0.0);
-    whole
-        .map(|value| value as u64)
-        .ok_or("expected a whole number above zero, such as 500 or 2e9")
-}
-
-pub(super) fn seconds(text: &str) -> Result<f64, &'static str> {
-    let value = text
-        .parse()
-        .ok()
-        .filter(|value| *value > 0.0 && *value <= 1e6);
-    value.ok_or("expected seconds, above zero and at most a million")
 }

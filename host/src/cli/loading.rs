@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{bail, ensure};
-use ridge_repository::{Case, suggest};
+use ridge_repository::{Blueprint, Case, suggest};
 
 use super::progress::Progress;
-use super::{limits, warn};
-use crate::Blueprint;
+use super::{numbers, warn};
 use crate::bind::Wishes;
 use crate::compile::{self, DEFAULT_TIMEOUT, Notice};
 use crate::load::{Loaded, Loader};
@@ -43,7 +42,7 @@ pub(super) struct Access {
     #[arg(long)]
     unconfined: bool,
     /// The wall-clock time for a compiler
-    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds, default_value_t = DEFAULT_TIMEOUT.as_secs_f64())]
+    #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds, default_value_t = DEFAULT_TIMEOUT.as_secs_f64())]
     build_timeout: f64,
 }
 

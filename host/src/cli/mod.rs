@@ -8,8 +8,10 @@ mod inspect;
 mod limits;
 mod loading;
 mod mcp;
+mod numbers;
 mod price;
 mod progress;
+mod quote;
 mod repo;
 mod run;
 mod validate;
@@ -22,9 +24,10 @@ use anstyle::{AnsiColor, Style};
 use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::diagnose::Verdict;
 use crate::error::Advice;
 use crate::sandbox::compiler;
-use crate::{Verdict, compile, launch, plain};
+use crate::{compile, launch, plain};
 
 /// Runs an untrusted option pricer and says whether it is right.
 #[derive(Parser)]

@@ -9,13 +9,12 @@ use anyhow::{Context, ensure};
 use ridge_repository::{Blueprint, Case, read_cases};
 
 use super::loading::{self, Given};
+use super::quote::Quoter;
 use super::{Status, limits, print};
 use crate::load::Loaded;
-use crate::measure::queue;
+use crate::parallel::{self, pool};
 use crate::pricer::starting_case;
-use crate::quote::Quoter;
 use crate::report::prices::{CSV_HEADER, Priced};
-use crate::validate::pool;
 
 /// Prices cases with a pricer, or with the native references
 #[derive(clap::Args)]
@@ -180,7 +179,7 @@ fn price(arguments: &Arguments, quoter: &Quoter, cases: &[Case]) -> anyhow::Resu
             .try_for_each(&mut accept);
     } else {
         let cases: Vec<&Case> = cases.iter().collect();
-        queue::in_order(&cases, |case| render(quoter.quote(case)), accept);
+        parallel::in_order(&cases, |case| render(quoter.quote(case)), accept);
     }
     outcome
 }

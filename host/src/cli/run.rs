@@ -5,18 +5,20 @@ use std::time::Duration;
 
 use anyhow::Context;
 use ridge_repository::knowledge::Repository;
-use ridge_repository::store;
+use ridge_repository::{Blueprint, store};
 
 use super::loading::{self, Given};
 use super::progress::Progress;
-use super::{Status, TextOrJson, limits, print, warn};
+use super::{Status, TextOrJson, limits, numbers, print, warn};
 use crate::bind::Wishes;
 use crate::generate::generator::{self, Generator};
 use crate::load::Loader;
+use crate::parallel::pool;
+use crate::pricer::Pricer;
 use crate::run::iteration::Iteration;
 use crate::run::{Directory, Dropped, Event, Reviewer, Run, Settings, from_inbox};
-use crate::validate::{narrowed, pool, select};
-use crate::{Blueprint, Pricer, folders, plain};
+use crate::validate::{narrowed, select};
+use crate::{folders, plain};
 
 /// Generates, builds, validates and revises a pricer until it passes; the same command resumes
 #[derive(clap::Args)]
@@ -78,10 +80,10 @@ struct Budgets {
     #[arg(long, value_name = "N", default_value_t = 10)]
     max_iterations: usize,
     /// Tokens over the whole run, in and out
-    #[arg(long, value_name = "N", value_parser = limits::amount)]
+    #[arg(long, value_name = "N", value_parser = numbers::amount)]
     max_tokens: Option<u64>,
     /// Time for this command
-    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds)]
     max_time: Option<f64>,
 }
 
@@ -95,13 +97,13 @@ struct Service {
     #[arg(long, value_name = "CHARACTERS", default_value_t = 100_000)]
     prompt_size: usize,
     /// The longest reply [default: 32000 for anthropic, and the service's own for openai]
-    #[arg(long, value_name = "N", value_parser = limits::amount)]
+    #[arg(long, value_name = "N", value_parser = numbers::amount)]
     reply_tokens: Option<u64>,
     /// The field that carries --reply-tokens to an openai server [default: by its address]
     #[arg(long, value_parser = ["max_tokens", "max_completion_tokens"])]
     token_field: Option<String>,
     /// The time for one reply
-    #[arg(long, value_name = "SECONDS", value_parser = limits::seconds, default_value_t = 900.0)]
+    #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds, default_value_t = 900.0)]
     reply_timeout: f64,
     /// Further tries after an error that may pass
     #[arg(long, value_name = "N", default_value_t = 3)]
@@ -141,7 +143,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
         )?;
         let (asked, usual, kept) = (
             &settings.options,
-            crate::Options::default(),
+            crate::options::Options::default(),
             &directory.manifest,
         );
         if ![usual.seed, kept.seed].contains(&asked.seed)

@@ -5,19 +5,21 @@ use std::time::Instant;
 
 use anyhow::Context;
 use ridge_repository::knowledge::Repository;
-use ridge_repository::store;
+use ridge_repository::{Blueprint, store};
 
 use super::loading::{self, Given};
 use super::progress::Progress;
 use super::{Status, complain, limits, one_line, print, print_verdicts};
 use crate::bind::Wishes;
-
 use crate::load::Loader;
-use crate::pricer::{Watched, model_key};
-use crate::report::formats::{Format, Outcome};
+use crate::options::{Options, Profile};
+use crate::parallel::pool;
+use crate::pricer::{Pricer, Watched, model_key};
+use crate::report::formats::Format;
 use crate::report::replay::{Invocation, word};
-use crate::validate::{pool, select};
-use crate::{Blueprint, Options, Pricer, Profile, Report, plain, validate};
+use crate::report::{Outcome, Report};
+use crate::validate::select;
+use crate::{plain, validate};
 
 /// Says whether a pricer is right and, if not, on which input, why and what to change
 #[derive(clap::Args)]

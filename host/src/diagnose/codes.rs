@@ -1,7 +1,7 @@
 //! Every code that a finding can have, explained.
 
 use super::{notes, of_a_run};
-use crate::measure::checks::{self, Block};
+use crate::checks::{self, Block};
 
 const BLOCKS: [&str; 3] = [
     "Block I: validity",
@@ -60,7 +60,9 @@ pub(crate) fn all() -> Vec<Code> {
 
 /// The manual's page.
 pub(crate) fn markdown() -> String {
-    let mut page = "# Finding codes\n\n`ridge-host explain --markdown` writes this page. [Checks](checks.md) gives the tolerances.\n".to_owned();
+    let mut page = "# Finding codes\n\n`ridge-host explain --markdown` writes this page. \
+                    [Checks](checks.md) gives the tolerances.\n"
+        .to_owned();
     for group in all().chunk_by(|a, b| a.group == b.group) {
         page += &format!(
             "\n## {}\n\n| Code | Meaning | Usual remedy |\n| --- | --- | --- |\n",

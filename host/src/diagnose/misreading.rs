@@ -1,18 +1,17 @@
 //! Puts a cause into words.
 
-use super::Category;
-use super::explain::Reasons;
-use crate::Cause;
-use crate::measure::investigate::cause::pattern::Pattern;
-use crate::measure::investigate::cause::{Misread, Reading};
+use super::{Category, Finding};
+use crate::investigate::Cause;
+use crate::investigate::cause::pattern::Pattern;
+use crate::investigate::cause::{Misreading, Mistake};
 use crate::plain::{self, number};
 
-impl Reasons {
-    pub(super) fn misread(&mut self, reading: &Reading) {
+impl Finding {
+    pub(super) fn misread(&mut self, misreading: &Misreading) {
         self.category = Category::Bug;
         let quoted = |name: &String| format!("`{}`", plain::line(name, 60));
-        match &reading.misread {
-            Misread::Inputs { causes, patterns } => {
+        match &misreading.mistake {
+            Mistake::Inputs { causes, patterns } => {
                 let values: Vec<String> = (causes.iter())
                     .map(|cause| {
                         format!(
@@ -41,18 +40,19 @@ impl Reasons {
                 self.suggestion = match &pattern {
                     Some(_) => format!("Use {them} as given, wherever {subject} read."),
                     None => format!(
-                        "Check every formula that holds {them}, and any branch that is taken at the witness."
+                        "Check every formula that holds {them}, and any branch that is taken at \
+                         the witness."
                     ),
                 };
 
                 if keeps_the_forward(causes) {
-                    self.suggestion =
-                        "Together these leave the forward right, so correct the discount factor."
-                            .to_owned();
+                    self.suggestion = "Together these leave the forward right, so correct the \
+                                       discount factor."
+                        .to_owned();
                 }
                 self.cause.clone_from(causes);
             }
-            Misread::Forward {
+            Mistake::Forward {
                 factor,
                 vanishes_without,
             } => {
@@ -73,7 +73,7 @@ impl Reasons {
                     .to_owned();
             }
         }
-        self.lines.extend(reading.side.map(|side| {
+        self.lines.extend(misreading.side.map(|side| {
             format!("That holds for the {side}s; the other side follows from them by parity.")
         }));
     }

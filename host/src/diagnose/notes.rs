@@ -3,17 +3,15 @@
 use ridge_repository::Contract;
 
 use super::{Category, Finding, observe};
-use crate::measure::Evidence;
-use crate::measure::investigate::Witness;
-use crate::measure::probe::Stage;
-use crate::measure::survey::{Ending, Survey};
-use crate::measure::trial::{ABNORMAL_FACTOR, Standing, Trial};
+use crate::investigate::Witness;
+use crate::measure::{ABNORMAL_FACTOR, CheckResult, Ending, Evidence, Measurement, Valuation};
 use crate::plain::count;
+use crate::requests::Stage;
 
 const ABNORMAL: &str = "abnormal-regime";
 const OUTSIDE: &str = "outside-contract";
 const UNSURE: &str = "reference-unsure";
-const NO_TRUTH: &str = "no-true-prices";
+const NO_TRUE_PRICES: &str = "no-true-prices";
 
 /// Each code, with what it means and what to do.
 pub(super) const CODES: [(&str, &str, &str); 4] = [
@@ -24,18 +22,22 @@ pub(super) const CODES: [(&str, &str, &str); 4] = [
     ),
     (
         OUTSIDE,
-        "A miss on a benchmark outside the ranges, a limit met above refinement 0, or memory that runs out after many requests to one instance.",
-        "Nothing has to change. If you price such requests, widen the ranges in a blueprint of your own.",
+        "A miss on a benchmark outside the ranges, a resource limit reached above refinement 0, or \
+         memory that runs out after many requests to one instance.",
+        "Nothing has to change. If you price such requests, widen the ranges in a blueprint of \
+         your own.",
     ),
     (
         UNSURE,
         "The reference failed, was coarser than the price tolerance, or contradicts a benchmark.",
-        "The pricer is not at fault. In the blueprint, correct the benchmark or reference, or state ranges and tolerances that it can judge.",
+        "The pricer is not at fault. In the blueprint, correct the benchmark or reference, or \
+         state ranges and tolerances that it can judge.",
     ),
     (
-        NO_TRUTH,
+        NO_TRUE_PRICES,
         "The blueprint gives no source of true prices.",
-        "Give the blueprint a reference plugin, a degeneration limit, benchmark cases within its ranges, or what the affine proxy needs.",
+        "Give the blueprint a reference plugin, a degeneration limit, benchmark cases within its \
+         ranges, or what the affine proxy needs.",
     ),
 ];
 
@@ -49,30 +51,35 @@ fn note(code: &str, lines: Vec<String>) -> Finding {
 
 /// Whether `finding` says that the pricer could not be judged.
 pub(crate) fn leaves_doubt(finding: &Finding) -> bool {
-    [UNSURE, NO_TRUTH].contains(&finding.code.as_str())
+    [UNSURE, NO_TRUE_PRICES].contains(&finding.code.as_str())
 }
 
-pub(super) fn notes(contract: &Contract, survey: &Survey, evidence: &Evidence) -> Vec<Finding> {
+pub(super) fn notes(
+    contract: &Contract,
+    measurement: &Measurement,
+    evidence: &Evidence,
+) -> Vec<Finding> {
     let abnormal = tolerated(
         contract,
-        survey,
-        Standing::Excused,
+        measurement,
+        CheckResult::is_excused,
         (
             ABNORMAL,
             &format!(
-                "in an abnormal regime, where up to {ABNORMAL_FACTOR} times the tolerance is expected"
+                "in an abnormal regime, where up to {ABNORMAL_FACTOR} times the tolerance is \
+                 expected"
             ),
         ),
     );
     let outside = tolerated(
         contract,
-        survey,
-        Standing::Outside,
+        measurement,
+        CheckResult::misses_outside,
         (OUTSIDE, "outside the contract"),
     );
     let notes = [
-        unsure(contract, survey),
-        no_truth(survey, evidence),
+        unsure(contract, measurement),
+        no_true_prices(measurement, evidence),
         abnormal,
         outside,
     ];
@@ -81,26 +88,26 @@ pub(super) fn notes(contract: &Contract, survey: &Survey, evidence: &Evidence) -
 
 fn tolerated(
     contract: &Contract,
-    survey: &Survey,
-    standing: Standing,
+    measurement: &Measurement,
+    is_tolerated: fn(&CheckResult) -> bool,
     (code, place): (&str, &str),
 ) -> Option<Finding> {
-    let worst_of_each = survey.trials.iter().filter_map(|trial| {
-        let residuals = trial
-            .residuals
+    let worst_of_each = measurement.valuations.iter().filter_map(|valuation| {
+        let results = valuation
+            .results
             .iter()
-            .filter(|residual| residual.standing() == standing);
+            .filter(|result| is_tolerated(result));
         Some((
-            trial,
-            residuals.max_by(|a, b| a.ratio().total_cmp(&b.ratio()))?,
+            valuation,
+            results.max_by(|a, b| a.ratio().total_cmp(&b.ratio()))?,
         ))
     });
     let found: Vec<_> = worst_of_each.collect();
-    let (trial, residual) = found
+    let (valuation, result) = found
         .iter()
         .max_by(|a, b| a.1.ratio().total_cmp(&b.1.ratio()))?;
-    let witness = Witness::new(trial, residual);
-    let what = match residual.gap {
+    let witness = Witness::new(valuation, result);
+    let what = match result.residual {
         Some(_) => format!("missed the tolerance {place}"),
         None => "failed where the contract asks for no answer: at a higher refinement, \
                  outside the ranges or after many requests"
@@ -111,18 +118,18 @@ fn tolerated(
         observe::witness(contract, &witness),
     ];
     Some(Finding {
-        ratio: residual.ratio(),
+        ratio: result.ratio(),
         ..note(code, lines).shown_by(&witness)
     })
 }
 
-fn unsure(contract: &Contract, survey: &Survey) -> Option<Finding> {
-    let inside = survey
-        .trials
+fn unsure(contract: &Contract, measurement: &Measurement) -> Option<Finding> {
+    let inside = measurement
+        .valuations
         .iter()
-        .filter(|trial| trial.probe.stage != Stage::OutsideContract);
+        .filter(|valuation| valuation.scenario.stage != Stage::OutsideContract);
     let doubted = inside
-        .filter_map(Trial::slice)
+        .filter_map(Valuation::slice)
         .filter_map(|slice| Some((&slice.case, slice.doubt.as_ref()?)));
     let doubted: Vec<_> = doubted.collect();
     let &(case, doubt) = doubted.first()?;
@@ -139,9 +146,9 @@ fn unsure(contract: &Contract, survey: &Survey) -> Option<Finding> {
     })
 }
 
-fn no_truth(survey: &Survey, evidence: &Evidence) -> Option<Finding> {
-    (survey.ending == Ending::Complete && evidence.sources().is_empty()).then(|| {
+fn no_true_prices(measurement: &Measurement, evidence: &Evidence) -> Option<Finding> {
+    (measurement.ending == Ending::Complete && evidence.sources().is_empty()).then(|| {
         let lines = vec!["No price could be compared with a true one.".to_owned()];
-        note(NO_TRUTH, lines)
+        note(NO_TRUE_PRICES, lines)
     })
 }

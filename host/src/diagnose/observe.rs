@@ -2,12 +2,12 @@
 
 use ridge_repository::{Case, Contract};
 
-use crate::measure::checks::{Family, Gap, Wanted};
-use crate::measure::history::History;
-use crate::measure::investigate::region::{FELLER_RATIO, Region};
-use crate::measure::investigate::{Fault, Witness};
-use crate::measure::probe::Relation;
+use crate::checks::{Family, Residual, Wanted};
+use crate::investigate::region::{FELLER_RATIO, Region};
+use crate::investigate::{Fault, Witness};
+use crate::measure::Blamed;
 use crate::plain::{self, number, size};
+use crate::requests::{History, Relation};
 
 /// "At rho = 0.5 and maturity = 2", naming only what differs from the defaults.
 pub(super) fn place(contract: &Contract, case: &Case) -> String {
@@ -32,28 +32,28 @@ fn changes(from: &Case, to: &Case) -> Vec<String> {
 }
 
 pub(super) fn witness(contract: &Contract, witness: &Witness) -> String {
-    let request = witness.request();
-    let place = place(contract, &request.case);
-    let (gap, failure) = (witness.residual.gap, request.outcome.as_ref().err());
-    match (gap, failure) {
-        (Some(gap), _) => format!("{place}, {}.", shortfall(witness, &gap)),
-        (None, Some(failure)) if witness.residual.partner.is_some() => {
-            let earlier = plain::count(witness.residual.request - 1, "request");
+    let response = witness.response();
+    let place = place(contract, &response.case);
+    let (residual, failure) = (witness.result.residual, response.outcome.as_ref().err());
+    match (residual, failure, witness.result.blamed) {
+        (Some(residual), ..) => format!("{place}, {}.", shortfall(witness, &residual)),
+        (None, Some(failure), Blamed::Reused { after }) => {
+            let earlier = plain::count(after, "request");
             format!("{place}, on an instance that had already priced {earlier}, {failure}.")
         }
-        (None, Some(failure)) => format!("{place}, {failure}."),
-        (None, None) => witness.residual.check.rule.to_owned(),
+        (None, Some(failure), _) => format!("{place}, {failure}."),
+        (None, None, _) => witness.result.check.rule.to_owned(),
     }
 }
 
-fn shortfall(witness: &Witness, gap: &Gap) -> String {
-    let strike = number(witness.request().case.strikes[gap.index]);
+fn shortfall(witness: &Witness, residual: &Residual) -> String {
+    let strike = number(witness.response().case.strikes[residual.index]);
     let found = format!(
         "the {} at strike {strike} is {}",
-        gap.side,
-        number(gap.found)
+        residual.side,
+        number(residual.found)
     );
-    let wanted = match (gap.wanted, witness.residual.source) {
+    let wanted = match (residual.wanted, witness.result.source) {
         (Wanted::Exactly(value), Some(source)) => {
             format!("{} gives {}", source.name(), number(value))
         }
@@ -63,21 +63,18 @@ fn shortfall(witness: &Witness, gap: &Gap) -> String {
     };
     format!(
         "{found}, but {wanted}: off by {}, or {} times the tolerance",
-        size(gap.size()),
-        size(gap.ratio())
+        size(residual.size()),
+        size(residual.ratio())
     )
 }
 
 /// Where the value that a price should equal comes from, if not from true prices.
 fn rival(witness: &Witness) -> String {
-    let (Some(partner), Some(relation)) = (witness.residual.partner, &witness.trial.probe.relation)
+    let (Some(other), Some(relation)) = (witness.partner(), &witness.valuation.scenario.relation)
     else {
         return "parity asks for".to_owned();
     };
-    let (case, other) = (
-        &witness.request().case,
-        &witness.trial.requests[partner].case,
-    );
+    let case = &witness.response().case;
     let changes = plain::list(&changes(case, other));
     match relation {
         Relation::Reversed | Relation::Rotated => {
@@ -87,7 +84,8 @@ fn rival(witness: &Witness) -> String {
         Relation::Alone { .. } => format!("among {} strikes it is", other.strikes.len()),
         Relation::Reuse(History::Same) => "that is on asking again; at first it was".to_owned(),
         Relation::Reuse(History::Long) => {
-            format!("that is after {partner} other requests; a fresh instance gives")
+            let earlier = witness.history().count() + 1;
+            format!("that is after {earlier} other requests; a fresh instance gives")
         }
         Relation::Reuse(_) => {
             let inputs = other
@@ -105,28 +103,31 @@ fn rival(witness: &Witness) -> String {
     }
 }
 
+/// The codes of the checks that failed beside the witness's own.
+pub(super) fn other_checks(fault: &Fault) -> impl Iterator<Item = &'static str> {
+    let codes = fault.checks.iter().map(|check| check.code);
+    codes.filter(|&code| code != fault.witness.result.check.code)
+}
+
 /// How often it fails, how badly, and where.
-pub(super) fn extent(fault: &Fault, trials: usize) -> Vec<String> {
-    let (extent, check) = (&fault.extent, fault.witness.residual.check);
-    if check.family == Family::Validity || extent.checks.is_empty() {
+pub(super) fn extent(fault: &Fault, valuations: usize) -> Vec<String> {
+    if fault.witness.result.check.family == Family::Validity || fault.checks.is_empty() {
         return Vec::new();
     }
-    let others = extent
-        .checks
-        .iter()
-        .filter(|other| other.code != check.code);
-    let others: Vec<String> = others.map(|other| format!("`{}`", other.code)).collect();
+    let others: Vec<String> = other_checks(fault)
+        .map(|code| format!("`{code}`"))
+        .collect();
     let counting = match others.len() {
         0 => String::new(),
         _ => format!(", counting {}", plain::list(&others)),
     };
-    let worst = size(extent.worst_ratio.max(fault.witness.residual.ratio()));
-    let failed = extent.failed_requests;
+    let worst = size(fault.worst_ratio.max(fault.witness.result.ratio()));
+    let failed = fault.failed_cases;
     let mut lines = vec![format!(
-        "{failed} of {trials} cases fail{counting}, by up to {worst} times the tolerance."
+        "{failed} of {valuations} cases fail{counting}, by up to {worst} times the tolerance."
     )];
-    if !extent.regions.is_empty() {
-        let regions: Vec<String> = extent.regions.iter().map(region).collect();
+    if !fault.regions.is_empty() {
+        let regions: Vec<String> = fault.regions.iter().map(region).collect();
         lines.push(format!("It lives {}.", plain::list(&regions)));
     }
     lines

@@ -1,7 +1,7 @@
 //! Findings that only a run makes.
 
 use super::{Category, Finding};
-use crate::measure::checks::{Block, MAX_RATIO};
+use crate::checks::{Block, MAX_RATIO};
 use crate::plain;
 
 /// Each code, with what it means and what to do.
@@ -9,12 +9,14 @@ pub(crate) const CODES: [(&str, &str, &str); 8] = [
     (
         "build-error",
         "The source must compile to a plugin.",
-        "Mend what the compiler reports, and use only `std`, `ridge_guest_sdk`, `num_complex` and `libm`.",
+        "Mend what the compiler reports, and use only `std`, `ridge_guest_sdk`, `num_complex` and \
+         `libm`.",
     ),
     (
         "source-refused",
         "Source must not be able to read files or variables as it compiles.",
-        "Remove or rename what the message names. A pricer needs nothing from outside its own source.",
+        "Remove or rename what the message names. A pricer needs nothing from outside its own \
+         source.",
     ),
     (
         "no-source",
@@ -72,7 +74,8 @@ pub(crate) fn unbuilt(code: &str, message: &str, details: &str) -> Finding {
 pub(crate) fn persistent(finding: &Finding, method: &str, attempts: usize) -> Finding {
     let code = "persistent-error";
     let message = format!(
-        "`{}` has stood through {attempts} iterations of the method \"{method}\", with little progress.",
+        "`{}` has stood through {attempts} iterations of the method \"{method}\", with little \
+         progress.",
         finding.code
     );
     Finding {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Category, Finding};
-use crate::measure::checks::Block;
+use crate::checks::Block;
 
 const FULL_SCORE: f64 = 20.0;
 const SCORED: [Category; 5] = [

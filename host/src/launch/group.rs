@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 
 use anyhow::Context;
 
-use super::watch::Watch;
+use super::watch::{Watch, kill};
 use super::{Ending, Trust};
 
 /// Our end of its standard input closes if we are killed. The background job then ends the whole process
@@ -73,18 +73,6 @@ impl Drop for Group {
         let _ = self.child.wait();
     }
 }
-
-/// The supervisor's job keeps the group's number in use until this is called.
-#[cfg(unix)]
-pub(super) fn kill(group: u32) {
-    use rustix::process::{Pid, Signal, kill_process_group};
-    if let Some(group) = Pid::from_raw(group as i32) {
-        let _ = kill_process_group(group, Signal::KILL);
-    }
-}
-
-#[cfg(not(unix))]
-pub(super) fn kill(_: u32) {}
 
 #[cfg(unix)]
 fn supervised(program: &OsStr, trust: Trust, input: Input) -> anyhow::Result<Command> {

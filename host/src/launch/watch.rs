@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::{Cell, group};
+use super::Cell;
 
 /// Each look reads a file for every process of the machine.
 const INTERVAL: Duration = Duration::from_millis(100);
@@ -58,7 +58,7 @@ impl Watch {
             while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 if let Some(excess) = look(group, max_kibibytes, &scratch) {
                     let _ = seen.set(excess);
-                    return group::kill(group);
+                    return kill(group);
                 }
             }
         })?;
@@ -72,6 +72,18 @@ impl Watch {
         self.excess.get().copied()
     }
 }
+
+/// The supervisor's job keeps the group's number in use until this is called.
+#[cfg(unix)]
+pub(super) fn kill(group: u32) {
+    use rustix::process::{Pid, Signal, kill_process_group};
+    if let Some(group) = Pid::from_raw(group as i32) {
+        let _ = kill_process_group(group, Signal::KILL);
+    }
+}
+
+#[cfg(not(unix))]
+pub(super) fn kill(_: u32) {}
 
 fn look(group: u32, max_kibibytes: u64, scratch: &Path) -> Option<Excess> {
     let members = members(group);

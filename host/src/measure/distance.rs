@@ -5,9 +5,9 @@
 //! given ceilings is their convex hull, so a change suffices exactly when that hull clears the
 //! floors, and bisection finds the least.
 
-use super::checks::Side;
-use super::hull::LowerHull;
-use super::slice::Slice;
+use crate::checks::Slice;
+use crate::checks::hull::LowerHull;
+use crate::pricer::Side;
 
 /// The distance of `slices`, which ascend in maturity, as a share of the spot.
 pub(crate) fn to_arbitrage_free(slices: &[&Slice]) -> f64 {
@@ -31,7 +31,7 @@ pub(crate) fn to_arbitrage_free(slices: &[&Slice]) -> f64 {
 fn suffices(slices: &[&Slice], change: f64) -> bool {
     let mut ceilings = vec![(0.0, 1.0)];
     slices.iter().rev().all(|slice| {
-        let slack = change * slice.case.market.spot / slice.terms.asset_value();
+        let slack = change * slice.case.market.spot / slice.expiry.asset_value();
         let sides = slice
             .unit_prices(Side::Call)
             .zip(slice.unit_prices(Side::Put));

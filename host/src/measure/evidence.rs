@@ -1,4 +1,4 @@
-//! The record of a survey: what was asked, who judged it, and each residual's size and place.
+//! The record of a measurement: what was asked, who judged it, and each residual's size and place.
 
 use std::collections::BTreeMap;
 
@@ -6,16 +6,12 @@ use rayon::prelude::*;
 use ridge_repository::Case;
 use serde::Serialize;
 
-use super::checks::{self, Block, Side};
-use super::distance;
-use super::domain::relations;
-use super::lab::Lab;
-use super::probe::Stage;
-use super::slice::Slice;
-use super::survey::{Ending, Survey};
-use super::trial::{Residual, Standing, Trial};
-use super::truth::{Source, has_reference};
+use super::{CheckResult, Ending, Harness, Measurement, Valuation, distance};
+use crate::checks::{self, Block, Slice};
+use crate::oracle::{Source, has_reference};
 use crate::plain;
+use crate::pricer::Side;
+use crate::requests::{Stage, relations};
 
 /// A request lists its residuals from this many tolerances up.
 const LEAST_LISTED_RATIO: f64 = 0.1;
@@ -98,34 +94,34 @@ pub(crate) struct RequestRecord {
 }
 
 impl Evidence {
-    pub(super) fn new(lab: &Lab, survey: &Survey) -> Self {
-        let trials = &survey.trials;
-        let surfaces: Vec<Vec<&Slice>> = (relations::surfaces(trials).iter())
-            .map(|surface| surface.iter().filter_map(|trial| trial.slice()).collect())
-            .collect();
-        let span = if relations::has_calendar(lab.contract) {
+    pub(crate) fn new(harness: &Harness, measurement: &Measurement) -> Self {
+        let valuations = &measurement.valuations;
+        let surfaces = measurement.design_slices();
+        let span = if relations::has_calendar(harness.contract) {
             usize::MAX
         } else {
             1
         };
         let distances = surfaces
             .par_iter()
-            .filter(|_| !lab.contract.can_go_negative)
+            .filter(|_| !harness.contract.can_go_negative)
             .flat_map_iter(|surface| surface.chunks(span).map(distance::to_arbitrage_free));
         let normal = surfaces
             .iter()
             .flatten()
             // A level earned at a limit alone would say nothing of the model.
-            .filter(|slice| has_reference(lab.contract) && !lab.contract.is_abnormal(&slice.case));
-        let abnormal = trials
+            .filter(|slice| {
+                has_reference(harness.contract) && !harness.contract.is_abnormal(&slice.case)
+            });
+        let abnormal = valuations
             .iter()
-            .filter(|trial| lab.contract.is_abnormal(&trial.probe.case));
+            .filter(|valuation| harness.contract.is_abnormal(&valuation.scenario.case));
         Self {
-            ending: survey.ending,
-            has_reference: has_reference(lab.contract),
-            is_mostly_abnormal: 2 * abnormal.count() > trials.len(),
-            request_count: survey.request_count(),
-            fuel: survey.fuel,
+            ending: measurement.ending,
+            has_reference: has_reference(harness.contract),
+            is_mostly_abnormal: 2 * abnormal.count() > valuations.len(),
+            request_count: measurement.request_count(),
+            fuel: measurement.fuel,
             level: normal
                 .filter_map(|slice| vol_error(slice))
                 .reduce(f64::max)
@@ -133,17 +129,17 @@ impl Evidence {
             arbitrage_distance: distances
                 .reduce_with(f64::max)
                 .map(|distance| plain::rounded(distance, 3)),
-            noise: survey
+            noise: measurement
                 .noise
                 .as_ref()
                 .map(|noise| plain::rounded(noise.share_of_spot, 3)),
-            noise_allowance: lab.noise_allowance,
-            coverage: Coverage::by_stage(trials),
+            noise_allowance: harness.noise_allowance,
+            coverage: Coverage::by_stage(valuations),
             checks: checks::ALL
                 .iter()
-                .filter_map(|check| CheckRecord::new(check, trials))
+                .filter_map(|check| CheckRecord::new(check, valuations))
                 .collect(),
-            requests: trials.iter().flat_map(RequestRecord::of).collect(),
+            requests: valuations.iter().flat_map(RequestRecord::of).collect(),
         }
     }
 
@@ -163,13 +159,13 @@ impl Evidence {
 
 /// At the money; infinite where the pricer's price has no volatility.
 fn vol_error(slice: &Slice) -> Option<f64> {
-    let (index, truth) = (slice.index_of(1.0)?, slice.truths.first()?);
+    let (index, reference) = (slice.index_of(1.0)?, slice.references.first()?);
     let vol = |calls: &[f64], puts: &[f64]| {
         slice
-            .terms
+            .expiry
             .implied_vol(slice.case.strikes[index], calls[index], puts[index])
     };
-    let wanted = vol(&truth.calls, &truth.puts)?;
+    let wanted = vol(&reference.calls, &reference.puts)?;
     Some(
         vol(&slice.answer.calls, &slice.answer.puts)
             .map_or(f64::INFINITY, |found| (found - wanted).abs()),
@@ -189,18 +185,18 @@ impl Level {
 }
 
 impl Coverage {
-    fn by_stage(trials: &[Trial]) -> Vec<Self> {
+    fn by_stage(valuations: &[Valuation]) -> Vec<Self> {
         let mut stages = BTreeMap::new();
-        for trial in trials {
-            let stage = trial.probe.stage;
+        for valuation in valuations {
+            let stage = valuation.scenario.stage;
             let coverage = stages.entry(stage).or_insert_with(|| Self {
                 stage,
                 requests: 0,
                 judged_by: BTreeMap::new(),
             });
-            coverage.requests += trial.requests.len();
-            for truth in trial.slice().iter().flat_map(|slice| &slice.truths) {
-                *coverage.judged_by.entry(truth.source).or_default() += 1;
+            coverage.requests += valuation.responses.len();
+            for reference in valuation.slice().iter().flat_map(|slice| &slice.references) {
+                *coverage.judged_by.entry(reference.source).or_default() += 1;
             }
         }
         stages.into_values().collect()
@@ -208,67 +204,69 @@ impl Coverage {
 }
 
 impl CheckRecord {
-    fn new(check: &'static checks::Check, trials: &[Trial]) -> Option<Self> {
-        let found = trials
+    fn new(check: &'static checks::Check, valuations: &[Valuation]) -> Option<Self> {
+        let found = valuations
             .iter()
-            .filter_map(|trial| Some((trial, trial.residual(check)?)));
+            .filter_map(|valuation| Some((valuation, valuation.result(check)?)));
         let found: Vec<_> = found
-            .filter(|(_, residual)| residual.fails_above.is_some())
+            .filter(|(_, result)| result.fails_above.is_some())
             .collect();
-        let (trial, worst) = found
+        let (valuation, worst) = found
             .iter()
             .max_by(|a, b| a.1.ratio().total_cmp(&b.1.ratio()))?;
-        let case = &trial.requests[worst.request].case;
+        let case = &valuation.responses[worst.blamed.index()].case;
         Some(Self {
             code: check.code,
             block: check.family.block(),
             measured: found.len(),
-            failed: found
-                .iter()
-                .filter(|(_, residual)| residual.standing() == Standing::Failed)
-                .count(),
+            failed: found.iter().filter(|(_, result)| result.failed()).count(),
             worst: ResidualRecord::new(worst, case),
-            worst_at: worst
-                .gap
-                .map_or_else(|| case.clone(), |gap| case.with_strikes_at(&[gap.index])),
+            worst_at: worst.residual.map_or_else(
+                || case.clone(),
+                |residual| case.with_strikes_at(&[residual.index]),
+            ),
         })
     }
 }
 
 impl ResidualRecord {
-    fn new(residual: &Residual, case: &Case) -> Self {
+    fn new(result: &CheckResult, case: &Case) -> Self {
         Self {
-            check: residual.check.code,
-            ratio: plain::rounded(residual.ratio(), 3),
-            place: residual.gap.map(|gap| Place {
-                size: plain::rounded(gap.size().min(1e300), 3),
-                side: gap.side,
-                strike: case.strikes[gap.index],
+            check: result.check.code,
+            ratio: plain::rounded(result.ratio(), 3),
+            place: result.residual.map(|residual| Place {
+                size: plain::rounded(residual.size().min(1e300), 3),
+                side: residual.side,
+                strike: case.strikes[residual.index],
             }),
         }
     }
 }
 
 impl RequestRecord {
-    fn of(trial: &Trial) -> impl Iterator<Item = Self> {
-        trial.requests.iter().enumerate().map(|(index, request)| {
-            let is_listed = |residual: &&Residual| {
-                residual.request == index && residual.ratio() >= LEAST_LISTED_RATIO
-            };
-            let listed = trial.residuals.iter().filter(is_listed);
-            let residuals: Vec<_> = listed
-                .map(|residual| ResidualRecord::new(residual, &request.case))
-                .collect();
-            let inputs = request.case.inputs().filter(|_| !residuals.is_empty());
-            Self {
-                id: request.case.id.clone(),
-                maturity: request.case.maturity,
-                fuel: request.fuel,
-                inputs: inputs
-                    .map(|(name, value)| (name.to_owned(), value))
-                    .collect(),
-                residuals,
-            }
-        })
+    fn of(valuation: &Valuation) -> impl Iterator<Item = Self> {
+        valuation
+            .responses
+            .iter()
+            .enumerate()
+            .map(|(index, response)| {
+                let is_listed = |result: &&CheckResult| {
+                    result.blamed.index() == index && result.ratio() >= LEAST_LISTED_RATIO
+                };
+                let listed = valuation.results.iter().filter(is_listed);
+                let residuals: Vec<_> = listed
+                    .map(|result| ResidualRecord::new(result, &response.case))
+                    .collect();
+                let inputs = response.case.inputs().filter(|_| !residuals.is_empty());
+                Self {
+                    id: response.case.id.clone(),
+                    maturity: response.case.maturity,
+                    fuel: response.fuel,
+                    inputs: inputs
+                        .map(|(name, value)| (name.to_owned(), value))
+                        .collect(),
+                    residuals,
+                }
+            })
     }
 }

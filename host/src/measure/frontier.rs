@@ -5,11 +5,12 @@ use std::time::Duration;
 use ridge_repository::Contract;
 use serde::Serialize;
 
-use super::checks::accuracy;
-use super::domain::strikes;
-use super::lab::Lab;
-use super::probe::{Probe, Stage};
-use crate::{Pricer, Profile};
+use super::Harness;
+use crate::checks::accuracy;
+use crate::options::Profile;
+use crate::oracle::Oracle;
+use crate::pricer::Pricer;
+use crate::requests::{Scenario, Stage, strikes};
 
 const LEVELS: u8 = 4;
 /// The next level would cost several times this.
@@ -34,30 +35,37 @@ pub(crate) fn measure(
     // The reference must be finer than the pricers, which may be far inside the tolerance.
     let mut exacting = contract.clone();
     exacting.tolerances.price /= 100.0;
-    let lab = Lab::new(pricer, &exacting, trusted, Profile::Full);
+    let harness = Harness::new(pricer, Oracle::new(&exacting, trusted), Profile::Full);
     let mut case = strikes::window(contract, &contract.default_case(), 50, f64::INFINITY, 0.5);
     let mut points: Vec<Point> = Vec::new();
-    let levels = if lab.plan.offer.as_ref().is_none_or(|offer| offer.can_refine) {
+    let levels = if harness
+        .plan
+        .offer
+        .as_ref()
+        .is_none_or(|offer| offer.can_refine)
+    {
         LEVELS
     } else {
         1
     };
     while case.refinement < levels {
-        let before = lab.pricer_time();
-        let trial = lab.run(Probe::new(Stage::Refinement, case.clone()));
-        let Some(slice) = trial.slice() else { break };
-        let sizes = slice.truths.first().map(|truth| {
-            accuracy::gaps(slice, truth)
-                .map(|gap| gap.size())
+        let before = harness.pricer_time();
+        let valuation = harness.run(Scenario::new(Stage::Refinement, case.clone()));
+        let Some(slice) = valuation.slice() else {
+            break;
+        };
+        let sizes = slice.references.first().map(|reference| {
+            accuracy::residuals(slice, reference)
+                .map(|residual| residual.size())
                 .fold(0.0, f64::max)
         });
         points.push(Point {
             refinement: case.refinement,
             error: sizes.map(|size| size / case.market.spot),
-            fuel: trial.fuel(),
-            time: lab.pricer_time() - before,
+            fuel: valuation.fuel(),
+            time: harness.pricer_time() - before,
         });
-        if trial.effort() >= LAST_EFFORT {
+        if valuation.effort() >= LAST_EFFORT {
             break;
         }
         case.refinement += 1;

@@ -1,63 +1,182 @@
-//! The paper's measurement operator: from a pricer and a contract to evidence.
+//! Asks the requests, applies the checks and keeps the evidence.
 //!
 //! Nothing here depends on the number of threads, nor on the clock until a time limit is met.
 
-pub(crate) mod checks;
+mod apply;
+mod batch;
 mod distance;
-mod domain;
 pub(crate) mod evidence;
-pub(crate) mod figures;
 pub(crate) mod frontier;
-pub(crate) mod history;
-mod hull;
-pub(crate) mod investigate;
-mod lab;
-pub(crate) mod plan;
-pub(crate) mod probe;
-mod proxy;
-pub(crate) mod queue;
-pub(crate) mod slice;
-pub(crate) mod survey;
-mod terms;
-pub(crate) mod trial;
-pub(crate) mod truth;
+mod harness;
+mod noise;
+mod schedule;
+mod valuation;
 
-use std::time::Duration;
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
 
-use ridge_repository::Contract;
+use serde::Serialize;
 
+use crate::checks::{Family, Slice};
+use crate::error::Error;
+use crate::options::Options;
+use crate::parallel;
+use crate::pricer::FailureKind;
+use crate::requests::{Scenario, Space, Stage, design};
+pub(crate) use batch::Batch;
 pub(crate) use evidence::Evidence;
-pub use investigate::cause::Cause;
+pub(crate) use harness::Harness;
+use noise::Noise;
+pub(crate) use valuation::{ABNORMAL_FACTOR, Blamed, CheckResult, Response, Valuation};
 
-use crate::{Options, Pricer};
-use investigate::Fault;
-use lab::Lab;
-use survey::Survey;
+/// Once the verdict is settled, more requests only sharpen the diagnosis, and get this much effort.
+const EFFORT_AFTER_FAILURE: u64 = 20_000_000_000;
 
-pub(crate) struct Measurement {
-    pub survey: Survey,
-    pub faults: Vec<Fault>,
-    pub evidence: Evidence,
-    pub figures: figures::Figures,
-    pub pricer_time: Duration,
+/// Why no more was asked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Ending {
+    Complete,
+    /// A failure in Block I.
+    #[default]
+    FailedCall,
+    /// The pricer had failed, and was costly or not to be asked further.
+    AlreadyFailed,
+    OverBudget,
+    OverTime,
 }
 
-/// Runs in the current thread pool.
-pub(crate) fn measure(
-    pricer: &dyn Pricer,
-    contract: &Contract,
-    trusted: Option<&dyn Pricer>,
-    options: &Options,
-) -> Measurement {
-    let mut lab = Lab::new(pricer, contract, trusted, options.profile);
-    let survey = Survey::take(&mut lab, options);
-    let faults = investigate::faults(&lab, &survey, options.seed);
-    let evidence = Evidence::new(&lab, &survey);
-    Measurement {
-        figures: figures::Figures::new(&survey, &faults),
-        survey,
-        faults,
-        evidence,
-        pricer_time: lab.pricer_time(),
+/// Every valuation of one pricer, in the order asked.
+pub(crate) struct Measurement {
+    pub valuations: Vec<Valuation>,
+    pub ending: Ending,
+    pub fuel: u64,
+    pub budget: u64,
+    pub time_budget: Duration,
+    started: Instant,
+    pub noise: Option<Noise>,
+    pub fail_fast: bool,
+    effort_since_failure: Option<u64>,
+}
+
+impl Measurement {
+    /// Runs in the current thread pool. It is an error if the machine could not make a call.
+    pub(crate) fn take(harness: &mut Harness, options: &Options) -> Result<Self, Error> {
+        let mut measurement = Self {
+            valuations: Vec::new(),
+            ending: Ending::Complete,
+            fuel: 0,
+            budget: options.budget.saturating_mul(options.depth.max(1) as u64),
+            time_budget: options
+                .time_budget
+                .saturating_mul(options.depth.clamp(1, 1000) as u32),
+            started: Instant::now(),
+            noise: None,
+            fail_fast: options.fail_fast,
+            effort_since_failure: None,
+        };
+        // The first request runs alone, so that a pricer that always hangs is waited for once.
+        let mut opening = vec![harness.run(design::opening(harness.contract, 0))];
+        if opening[0].slice().is_some() {
+            opening.push(harness.run(design::opening(harness.contract, 1)));
+        }
+        let slices: Vec<_> = opening.iter().filter_map(Valuation::slice).collect();
+        if let [first, second] = slices[..]
+            && first.answer != second.answer
+        {
+            measurement.noise = Noise::measure(harness, first);
+            harness.plan.is_noisy = measurement.noise.is_some();
+            harness.noise_allowance = measurement
+                .noise
+                .as_ref()
+                .map_or(0.0, |noise| noise.allowance(harness.contract));
+        }
+        if harness.noise_allowance > 0.0 {
+            opening = opening
+                .into_iter()
+                .map(|valuation| harness.run(valuation.scenario))
+                .collect();
+        }
+        if opening
+            .into_iter()
+            .try_for_each(|valuation| measurement.accept(valuation))
+            .is_continue()
+        {
+            measurement.run_schedule(harness, options);
+        }
+        let responses = measurement
+            .valuations
+            .iter()
+            .flat_map(|valuation| &valuation.responses);
+        let mut failures = responses.filter_map(|response| response.outcome.as_ref().err());
+        match failures.find(|failure| failure.kind == FailureKind::Machine) {
+            Some(failure) => Err(Error::new(&failure.message)),
+            None => Ok(measurement),
+        }
+    }
+
+    fn run(&mut self, harness: &Harness, mut scenarios: Vec<Scenario>, space: &mut Space) {
+        if self.ending == Ending::Complete {
+            scenarios
+                .iter_mut()
+                .for_each(|scenario| space.afford(scenario));
+            parallel::in_order(
+                &scenarios,
+                |scenario| harness.run(scenario.clone()),
+                |valuation| self.accept(valuation),
+            );
+        }
+    }
+
+    fn accept(&mut self, valuation: Valuation) -> ControlFlow<()> {
+        self.fuel = self.fuel.saturating_add(valuation.fuel());
+        self.effort_since_failure = match self.effort_since_failure {
+            Some(effort) => Some(effort.saturating_add(valuation.effort())),
+            None => (valuation.severity() > 1.0).then_some(0),
+        };
+        let is_late = self.started.elapsed() > self.time_budget;
+        self.ending = match self.effort_since_failure {
+            _ if valuation.fails(Family::Validity) => Ending::FailedCall,
+            Some(effort) if self.fail_fast || effort > EFFORT_AFTER_FAILURE => {
+                Ending::AlreadyFailed
+            }
+            Some(_) if is_late => Ending::AlreadyFailed,
+            None if self.fuel > self.budget => Ending::OverBudget,
+            None if is_late => Ending::OverTime,
+            _ => Ending::Complete,
+        };
+        // A limit that is no fault, outside the contract or under refinement, still ends its stage.
+        let goes_on = self.ending == Ending::Complete && !valuation.met_a_limit();
+        self.valuations.push(valuation);
+        if goes_on {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    }
+
+    /// The design's valuations by parameter set, each set's ascending in maturity.
+    pub(crate) fn design(&self) -> Vec<Vec<&Valuation>> {
+        let is_design = |valuation: &&Valuation| valuation.scenario.stage == Stage::Design;
+        let mut design: Vec<&Valuation> = self.valuations.iter().filter(is_design).collect();
+        design.sort_by(|a, b| {
+            let (a, b) = (&a.scenario.case, &b.scenario.case);
+            a.id.cmp(&b.id).then(a.maturity.total_cmp(&b.maturity))
+        });
+        let sets = design.chunk_by(|a, b| a.scenario.case.id == b.scenario.case.id);
+        sets.map(<[_]>::to_vec).collect()
+    }
+
+    fn design_slices(&self) -> Vec<Vec<&Slice>> {
+        let sets = self.design().into_iter();
+        sets.map(|set| set.into_iter().filter_map(Valuation::slice).collect())
+            .collect()
+    }
+
+    pub(crate) fn request_count(&self) -> usize {
+        self.valuations
+            .iter()
+            .map(|valuation| valuation.responses.len())
+            .sum()
     }
 }

@@ -4,11 +4,10 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::formats::Outcome;
 use super::text::details;
-use super::{Report, Verdict};
+use super::{Outcome, Report};
+use crate::diagnose::{self, Finding, Verdict};
 use crate::plain;
-use crate::{Finding, diagnose};
 
 fn problem(kind: NonSuccessKind, message: &str) -> TestCaseStatus {
     let mut status = TestCaseStatus::non_success(kind);

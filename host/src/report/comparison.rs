@@ -2,9 +2,11 @@
 
 use serde::Serialize;
 
+use super::Report;
+use crate::diagnose::Verdict;
 use crate::measure::frontier::Point;
 use crate::plain::{self, size};
-use crate::{Offer, Report, Runner, Verdict};
+use crate::pricer::{Offer, Runner};
 
 #[derive(Serialize)]
 pub(crate) struct Comparison {

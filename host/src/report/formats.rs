@@ -1,7 +1,6 @@
 //! The outcomes of one command, in each format.
 
-use super::replay::Invocation;
-use super::{Report, ci, html};
+use super::{Outcome, ci, html};
 use crate::plain;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -14,12 +13,6 @@ pub(crate) enum Format {
     Html,
     /// Text, and annotations for GitHub Actions
     Github,
-}
-
-/// A plugin's report, or why it could not be judged.
-pub(crate) struct Outcome {
-    pub invocation: Invocation,
-    pub report: Result<Report, String>,
 }
 
 impl Format {

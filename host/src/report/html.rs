@@ -2,18 +2,23 @@
 
 use serde_json::{Value, json};
 
+use super::Report;
 use super::comparison::Comparison;
+use super::figures::{Curve, Figures};
 use super::plot::{self, Axis, Style};
 use super::replay::Invocation;
-use crate::measure::figures::{Curve, Figures};
+use crate::diagnose::Finding;
 use crate::plain::{self, size};
-use crate::run::summary::{Summary, difference};
-use crate::{Finding, Report, templates};
+use crate::templates;
 
 const MONEYNESS: Axis = Axis::Linear("log(strike / forward)");
-const MAX_DIFFERENCE_CHARS: usize = 60_000;
 
-fn figure(title: &str, caption: &str, legend: &[String], svg: Option<String>) -> Option<Value> {
+pub(crate) fn figure(
+    title: &str,
+    caption: &str,
+    legend: &[String],
+    svg: Option<String>,
+) -> Option<Value> {
     let legend = legend
         .iter()
         .enumerate()
@@ -23,7 +28,7 @@ fn figure(title: &str, caption: &str, legend: &[String], svg: Option<String>) ->
     )
 }
 
-fn finding(finding: &Finding, replay: Option<String>) -> Value {
+pub(crate) fn finding(finding: &Finding, replay: Option<String>) -> Value {
     let mut value = json!(finding);
     value["lines"] = if finding.lines.is_empty() {
         json!([finding.message])
@@ -46,34 +51,49 @@ pub(crate) fn of_reports(
     reports: &[(&Invocation, &Report)],
     errors: &[&str],
 ) -> anyhow::Result<String> {
-    let sections = reports.iter().map(|(invocation, report)| {
-        let checks = report.evidence.checks.iter().map(|check| json!([check.code, check.block, check.measured, check.failed, size(check.worst.ratio)]));
-        let surfaces = report.figures.surfaces.iter().filter_map(|surface| figure(&surface.name, "", &[], plot::surface(surface)));
-        json!({
-            "file": plain::line(&invocation.plugin, 300),
-            "verdict": report.verdict,
-            "subject": report.subject,
-            "scope": report.scope,
-            "scores": report.scores,
-            "energy": size(report.energy),
-            "seconds": size(report.timing.total_seconds),
-            "blocks": report.blocks(),
-            "binding": report.binding(),
-            "limitations": report.limitations(),
-            "findings": report.findings.iter().map(|found| finding(found, invocation.replay(found))).collect::<Vec<_>>(),
-            "checks": checks.collect::<Vec<_>>(),
-            "surfaces": surfaces.collect::<Vec<_>>(),
-            "figures": figures(&report.figures),
-            "limits": format!("{} fuel, {} MiB and {} s a call", size(invocation.limits.fuel as f64), invocation.limits.memory_mib, invocation.limits.timeout.as_secs_f64()),
-            "repeat": invocation.repeat(&report.subject),
-        })
-    });
+    let sections = reports
+        .iter()
+        .map(|(invocation, report)| section(invocation, report));
     let shades =
         plot::SHADES.map(|(_, label, colour)| json!({"label": label, "colour": plot::css(colour)}));
     templates::render(
         "report.html",
         json!({"reports": sections.collect::<Vec<_>>(), "errors": errors, "shades": shades}),
     )
+}
+
+fn section(invocation: &Invocation, report: &Report) -> Value {
+    let checks = report.evidence.checks.iter().map(|check| {
+        let worst = size(check.worst.ratio);
+        json!([check.code, check.block, check.measured, check.failed, worst])
+    });
+    let surfaces = (report.figures.surfaces.iter())
+        .filter_map(|surface| figure(&surface.name, "", &[], plot::surface(surface)));
+    let findings = (report.findings.iter()).map(|found| finding(found, invocation.replay(found)));
+    let limits = format!(
+        "{} fuel, {} MiB and {} s a call",
+        size(invocation.limits.fuel as f64),
+        invocation.limits.memory_mib,
+        invocation.limits.timeout.as_secs_f64()
+    );
+    json!({
+        "file": plain::line(&invocation.plugin, 300),
+        "verdict": report.verdict,
+        "subject": report.subject,
+        "scope": report.scope,
+        "scores": report.scores,
+        "energy": size(report.energy),
+        "seconds": size(report.timing.total_seconds),
+        "blocks": report.blocks(),
+        "binding": report.binding(),
+        "limitations": report.limitations(),
+        "findings": findings.collect::<Vec<_>>(),
+        "checks": checks.collect::<Vec<_>>(),
+        "surfaces": surfaces.collect::<Vec<_>>(),
+        "figures": figures(&report.figures),
+        "limits": limits,
+        "repeat": invocation.repeat(&report.subject),
+    })
 }
 
 fn figures(figures: &Figures) -> Vec<Value> {
@@ -132,84 +152,6 @@ fn figures(figures: &Figures) -> Vec<Value> {
         cost,
     ));
     drawn.into_iter().flatten().collect()
-}
-
-/// `sources` holds each iteration's, where it has one.
-pub(crate) fn of_a_run(summary: &Summary, sources: &[Option<String>]) -> anyhow::Result<String> {
-    let mut before = "";
-    let iterations = summary.iterations.iter().zip(sources).map(|(iteration, source)| {
-        let change = source.as_deref().map(|source| difference(std::mem::replace(&mut before, source), source, 3));
-        json!({
-            "number": iteration.number,
-            "headline": iteration.headline(),
-            "verdict": iteration.verdict,
-            "row": iteration.row(),
-            "note": iteration.note,
-            "inspections": iteration.inspections,
-            "report": iteration.measured.as_ref().map(|measured| {
-                let name = if measured.confirmation_seed.is_some() { "confirmation" } else { "report" };
-                format!("iterations/{:03}/{name}.html", iteration.number)
-            }),
-            "findings": iteration.findings.iter().map(|found| finding(found, None)).collect::<Vec<_>>(),
-            "change": plain::block(&change.unwrap_or_default(), MAX_DIFFERENCE_CHARS).lines().collect::<Vec<_>>(),
-        })
-    });
-    let by_iteration = |value: &dyn Fn(&crate::run::iteration::Iteration) -> f64| -> Curve {
-        summary
-            .iterations
-            .iter()
-            .map(|iteration| (iteration.number as f64, value(iteration)))
-            .collect()
-    };
-    let categories: Vec<_> = summary
-        .iterations
-        .first()
-        .iter()
-        .flat_map(|first| first.scores.keys().copied())
-        .collect();
-    let scores: Vec<Curve> = categories
-        .iter()
-        .map(|category| {
-            by_iteration(&|iteration| {
-                iteration
-                    .scores
-                    .get(category)
-                    .copied()
-                    .map_or(f64::NAN, f64::from)
-            })
-        })
-        .collect();
-    let (across, labels) = (
-        Axis::Count("iteration"),
-        categories
-            .iter()
-            .map(ToString::to_string)
-            .collect::<Vec<_>>(),
-    );
-    let energy = plot::curves(
-        &[by_iteration(&|iteration| 1.0 + iteration.energy)],
-        [across, Axis::Log("1 + energy", 1.0)],
-        Style::Marked,
-        Some(1.0),
-    );
-    let figures = [
-        figure("Energy", "A pass lies on the dashed line.", &[], energy),
-        figure(
-            "Scores",
-            "Out of 20.",
-            &labels,
-            plot::curves(&scores, [across, Axis::Count("score")], Style::Marked, None),
-        ),
-    ];
-    templates::render(
-        "run.html",
-        json!({
-            "summary": summary,
-            "columns": Summary::COLUMNS,
-            "iterations": iterations.collect::<Vec<_>>(),
-            "figures": figures.into_iter().flatten().collect::<Vec<_>>(),
-        }),
-    )
 }
 
 pub(crate) fn of_a_comparison(comparison: &Comparison) -> anyhow::Result<String> {

@@ -2,9 +2,10 @@
 
 mod ci;
 pub(crate) mod comparison;
+mod figures;
 pub(crate) mod formats;
 pub(crate) mod html;
-mod plot;
+pub(crate) mod plot;
 pub(crate) mod prices;
 pub(crate) mod replay;
 mod scope;
@@ -14,38 +15,18 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use ridge_repository::{Blueprint, Sides};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use crate::diagnose::{self, score};
+use crate::diagnose::{self, Category, Finding, Verdict, score};
 use crate::measure::Evidence;
-use crate::measure::figures::Figures;
-use crate::{Category, Description, Finding, Offer, Options, Pricer, Profile, Runner, plain};
+use crate::options::{Options, Profile};
+use crate::plain;
+use crate::pricer::{Description, Offer, Pricer, Runner};
+pub(crate) use figures::{Curve, Figures};
 use scope::Scope;
 pub(crate) use scope::caveat;
 
 const SCHEMA: u32 = 1;
-
-/// Whether a pricer meets its contract.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    /// Nothing has to change.
-    Pass,
-    /// A finding calls for a change.
-    Fail,
-    /// Nothing failed, but the true prices did not suffice to judge the whole contract.
-    Inconclusive,
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Pass => "pass",
-            Self::Fail => "fail",
-            Self::Inconclusive => "inconclusive",
-        })
-    }
-}
 
 /// The result of a validation. It serialises as `validate --format json` prints it, and displays
 /// as the text report.
@@ -69,6 +50,12 @@ pub struct Report {
     pub(crate) timing: Timing,
     #[serde(skip)]
     pub(crate) figures: Figures,
+}
+
+/// A plugin's report, or why it could not be judged.
+pub(crate) struct Outcome {
+    pub invocation: replay::Invocation,
+    pub report: Result<Report, String>,
 }
 
 /// What was validated against what, with all that it takes to repeat it.

@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use crate::measure::figures::{Curve, Surface};
+use super::figures::{Curve, Surface};
 use crate::plain;
 
 /// Told apart with any colour vision (Okabe and Ito). The pages' legends use the same order.
@@ -37,7 +37,7 @@ pub(super) fn series_colour(index: usize) -> String {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Axis {
+pub(crate) enum Axis {
     Linear(&'static str),
     /// Whole numbers.
     Count(&'static str),
@@ -85,7 +85,7 @@ impl Axis {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Style {
+pub(crate) enum Style {
     /// The first as dots over the others as lines.
     Overlay,
     Marked,
@@ -93,7 +93,7 @@ pub(super) enum Style {
 }
 
 /// `None` if there is nothing to draw. A dashed `rule` marks one height.
-pub(super) fn curves(
+pub(crate) fn curves(
     curves: &[Curve],
     [x, y]: [Axis; 2],
     style: Style,

@@ -6,8 +6,8 @@ use ridge_reference_pricers::Prices;
 use ridge_repository::Case;
 use serde::Serialize;
 
-use crate::Answer;
 use crate::plain::{self, exact};
+use crate::pricer::Answer;
 
 pub(crate) const CSV_HEADER: &str = "id,strike,call,put,abs_error,error\n";
 

@@ -6,9 +6,12 @@ use ridge_repository::Case;
 
 use super::Subject;
 use crate::bind::Wishes;
+use crate::diagnose::Finding;
+use crate::limits::Limits;
+use crate::options::Profile;
+use crate::plain;
 use crate::pricer::starting_case;
 use crate::sandbox::process::Permissions;
-use crate::{Finding, Limits, Profile, plain};
 
 /// With more, the command would not fit a screen.
 const MAX_STRIKES: usize = 12;

@@ -3,11 +3,11 @@
 use ridge_repository::Contract;
 use serde::Serialize;
 
-use crate::measure::Evidence;
-use crate::measure::probe::Stage;
-use crate::measure::survey::Ending;
-use crate::measure::truth::{Source, has_reference};
-use crate::{Profile, plain};
+use crate::measure::{Ending, Evidence};
+use crate::options::Profile;
+use crate::oracle::{Source, has_reference};
+use crate::plain;
+use crate::requests::Stage;
 
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct Scope {
@@ -41,7 +41,8 @@ impl Scope {
                 "accuracy away from the money, other markets, parameters in combination, "
             }
             Profile::Full if evidence.has_reference && evidence.is_mostly_abnormal => {
-                "accuracy to the stated tolerance in most cases, since the blueprint declares them abnormal; "
+                "accuracy to the stated tolerance in most cases, since the blueprint declares them \
+                 abnormal; "
             }
             Profile::Full if evidence.has_reference => "",
             Profile::Full => {
@@ -72,7 +73,8 @@ impl Scope {
 /// What any page that shows a pass under `contract` must add.
 pub(crate) fn caveat(contract: &Contract) -> Option<&'static str> {
     (!has_reference(contract)).then_some(
-        "No reference covers this model, so prices are verified only where its benchmarks, limits and proxy reach.",
+        "No reference covers this model, so prices are verified only where its benchmarks, limits \
+         and proxy reach.",
     )
 }
 

@@ -1,12 +1,13 @@
 //! The report for a terminal: one screen.
 
+use super::Report;
 use super::replay::Invocation;
-use super::{Report, Verdict};
-use crate::measure::checks::Block;
+use crate::checks::Block;
+use crate::diagnose::{Finding, Verdict};
 use crate::measure::evidence::Level;
+use crate::options::Profile;
 use crate::plain::{self, size};
-use crate::pricer::Sides;
-use crate::{Finding, Profile, Runner};
+use crate::pricer::{Runner, Sides};
 
 /// Later findings get one line each.
 const FINDINGS_IN_FULL: usize = 3;

@@ -187,7 +187,8 @@ impl Directory {
             && !self.is_narrowed();
         ensure!(
             is_the_built_in || essence(given) == essence(&self.blueprint),
-            "this run's contract was frozen at its start, and --blueprint gives another; leave the flag out, or start a new run"
+            "this run's contract was frozen at its start, and --blueprint gives another; leave \
+             the flag out, or start a new run"
         );
         Ok(())
     }

@@ -9,9 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::Run;
 use super::directory::{PLUGIN, SOURCE, read_json, write_json};
 use super::iteration::Iteration;
-use crate::measure::checks::{self, Block};
-use crate::measure::survey::Ending;
-use crate::{Category, Finding, Report, diagnose, plain};
+use crate::checks::{self, Block};
+use crate::diagnose::{self, Category, Finding};
+use crate::measure::Ending;
+use crate::plain;
+use crate::report::Report;
 
 /// An error is persistent once it has stood in this many measured iterations in a row.
 const ATTEMPTS: usize = 3;
@@ -149,12 +151,14 @@ impl Run<'_> {
             let mut findings = last.faults().filter(|finding| finding.code == *code);
             ensure!(
                 findings.all(is_acceptable),
-                "`{code}` stands for a bug, a failed call, broken parity or broken bounds, which are never expected"
+                "`{code}` stands for a bug, a failed call, broken parity or broken bounds, which \
+                 are never expected"
             );
             let attempts = streak(self.history.iter(), code).len();
             ensure!(
                 attempts >= ATTEMPTS,
-                "`{code}` can be accepted once it has stood in {ATTEMPTS} iterations; so far it has in {attempts}"
+                "`{code}` can be accepted once it has stood in {ATTEMPTS} iterations; so far it \
+                 has in {attempts}"
             );
             accepted.push(Acceptance {
                 code: code.clone(),

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnose::{self, score};
+use crate::diagnose::{self, Category, Finding, Verdict, score};
 use crate::generate::reply::Tokens;
-use crate::{Category, Finding, Verdict, plain};
+use crate::plain;
 
 /// Two searches of one pricer can differ by this much without its being any worse.
 const REGRESSION_FACTOR: f64 = 1.5;

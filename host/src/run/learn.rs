@@ -6,8 +6,9 @@ use ridge_repository::knowledge::{Attempt, Entry, Kind, Status, slug};
 
 use super::iteration::{Iteration, Origin};
 use super::{Event, Run};
-use crate::measure::checks::Block;
-use crate::{Category, Finding, Verdict, plain};
+use crate::checks::Block;
+use crate::diagnose::{Category, Finding, Verdict};
+use crate::plain;
 
 const MAX_WITNESSES: usize = 16;
 const MAX_ATTEMPTS: usize = 200;
@@ -163,8 +164,9 @@ impl Run<'_> {
             entry.advice.clone_from(&finding.suggestion);
         }
         // A request that fails only on a reused instance shows nothing alone.
-        let is_useful =
-            |witness: &&crate::Case| !finding.same_instance && !entry.witnesses.contains(witness);
+        let is_useful = |witness: &&ridge_repository::Case| {
+            !finding.same_instance && !entry.witnesses.contains(witness)
+        };
         entry
             .witnesses
             .extend(finding.witness.as_ref().filter(is_useful).cloned());

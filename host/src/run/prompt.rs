@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use super::Run;
 use super::iteration::{Iteration, best};
+use crate::diagnose::Finding;
 use crate::generate::generator::without_keys;
-use crate::{Finding, plain, templates};
+use crate::{plain, templates};
 
 const MAX_LESSONS: usize = 12;
 const MAX_HISTORY: usize = 12;

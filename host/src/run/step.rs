@@ -12,12 +12,13 @@ use super::iteration::{Iteration, Measured, Origin};
 use super::{Event, Run, dropped, escalate};
 use crate::compile::Notice;
 use crate::compile::rust::{Builder, Sources};
-use crate::diagnose::{self, Finding};
+use crate::diagnose::{self, Finding, Verdict};
 use crate::generate::reply::{Parts, Reply, Stop};
-use crate::measure::survey::Ending;
-use crate::report::html;
+use crate::measure::Ending;
+use crate::pricer::Pricer;
 use crate::report::replay::{Invocation, word};
-use crate::{Pricer, Report, Verdict, plain, validate};
+use crate::report::{Report, html};
+use crate::{plain, validate};
 
 const MAX_NOTE_CHARS: usize = 400;
 const MAX_METHOD_CHARS: usize = 8000;

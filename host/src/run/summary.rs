@@ -1,17 +1,13 @@
-//! The files that sum up a run. All follow from the iterations, so they are written anew each time.
+//! What a run comes to.
 
-use std::fs;
-use std::path::PathBuf;
 use std::time::Duration;
 
-use ridge_repository::store;
 use serde::Serialize;
 
 use super::Run;
-use super::directory::{PLUGIN, SOURCE, write_json};
-use super::dropped::pricer_in;
 use super::iteration::{Iteration, Origin, best};
-use crate::{Verdict, plain};
+use crate::diagnose::Verdict;
+use crate::plain;
 
 #[derive(Serialize)]
 pub(crate) struct Summary<'a> {
@@ -61,44 +57,6 @@ impl Run<'_> {
             true => "best.py",
             false => "best.wasm",
         }
-    }
-
-    pub(super) fn write_summary(&self) -> anyhow::Result<()> {
-        let (root, summary) = (&self.directory.root, self.summary());
-        if let Some(number) = summary.best_iteration {
-            let folder = self.directory.folder(number);
-            let (file, _) = pricer_in(&folder)?;
-            let python = if file != folder.join(PLUGIN) {
-                file
-            } else {
-                PathBuf::new()
-            };
-            for (file, copy) in [
-                (folder.join(PLUGIN), "best.wasm"),
-                (folder.join(SOURCE), "best.rs"),
-                (python, "best.py"),
-            ] {
-                match fs::read(file) {
-                    Ok(content) => store::write(&root.join(copy), content)?,
-                    // A dropped plugin has no source, and an earlier one's would mislead.
-                    Err(_) => drop(fs::remove_file(root.join(copy))),
-                }
-            }
-        }
-        write_json(&root.join("summary.json"), &summary)?;
-        let sources: Vec<Option<String>> = self
-            .history
-            .iter()
-            .map(|iteration| self.directory.source(iteration.number))
-            .collect();
-        store::write(
-            &root.join("summary.html"),
-            crate::report::html::of_a_run(&summary, &sources)?,
-        )?;
-        Ok(store::write(
-            &root.join("summary.md"),
-            summary.to_markdown(),
-        )?)
     }
 }
 
@@ -153,7 +111,7 @@ impl Summary<'_> {
         "Tokens",
     ];
 
-    fn to_markdown(&self) -> String {
+    pub(super) fn to_markdown(&self) -> String {
         let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
         let mut text = format!(
             "# Run on the blueprint {}\n\n",

@@ -94,7 +94,8 @@ impl Compiler {
                 bail!("{}", finished.stderr.trim().trim_start_matches("error: "))
             }
             _ => bail!(
-                "the compiler stopped, most likely at the memory limit of {} MiB (--compile-memory)",
+                "the compiler stopped, most likely at the memory limit of {} MiB \
+                 (--compile-memory)",
                 self.memory_mib
             ),
         }
@@ -123,7 +124,8 @@ fn seal(sha256: &str, native: &[u8]) -> [u8; HASH_BYTES] {
 
 #[allow(
     unsafe_code,
-    reason = "the only way to run code compiled by a child; a Python plugin loads in 0.3 s this way, and in 23 s otherwise"
+    reason = "the only way to run code compiled by a child; a Python plugin loads in 0.3 s this \
+              way, and in 23 s otherwise"
 )]
 fn restore(engine: &Engine, path: &Path, sha256: &str) -> anyhow::Result<Component> {
     let entry = fs::read(path)?;

@@ -8,7 +8,7 @@ use wasm_encoder::{ComponentSection, CustomSection};
 use wasmparser::{Parser, Payload};
 use wit_component::{ComponentEncoder, StringEncoding, embed_component_metadata};
 
-use crate::Offer;
+use crate::pricer::Offer;
 
 pub(super) const INTERFACE: &str = "ridge:pricing/pricer@0.1.0";
 const OFFER_SECTION: &str = "ridge-binding";
@@ -99,7 +99,8 @@ pub(super) fn offer_in(plugin: &[u8]) -> Result<Option<Offer>, String> {
     match serde_json::from_slice::<StoredOffer>(data) {
         Ok(stored) if stored.format == OFFER_FORMAT => Ok(Some(stored.offer.made_safe())),
         _ => Err(format!(
-            "its section `{OFFER_SECTION}` is damaged, or not of format {OFFER_FORMAT}; build it again"
+            "its section `{OFFER_SECTION}` is damaged, or not of format {OFFER_FORMAT}; build it \
+             again"
         )),
     }
 }

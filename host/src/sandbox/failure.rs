@@ -3,10 +3,13 @@
 use wasmtime::{Trap, WasmBacktrace};
 use wasmtime_wasi::I32Exit;
 
-use super::limits::{Limits, OutOfMemory};
-use super::plugin::MAX_RESULT_BYTES;
-use crate::{Failure, FailureKind, plain};
+use super::memory::OutOfMemory;
+use crate::limits::Limits;
+use crate::plain;
+use crate::pricer::{Failure, FailureKind};
 
+/// Bounds what one call may hand back: prices for about a million strikes.
+pub(super) const MAX_RESULT_BYTES: usize = 32 << 20;
 pub(super) fn explain(error: &wasmtime::Error, limits: &Limits, last_words: &str) -> Failure {
     let (kind, what) = classify(error, limits);
     // Where a deadline strikes differs between runs, and a report must not.

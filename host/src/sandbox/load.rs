@@ -49,8 +49,15 @@ pub(super) fn compile(sandbox: &Sandbox, bytes: &[u8]) -> Result<Plugin, String>
             format!("a plugin may import WASI 0.2 and nothing else, so remove that import: {error}")
         })?;
     let ready = PluginPre::new(linked).map_err(|error| {
-        let found = if exports.is_empty() { "nothing".to_owned() } else { format!("`{}`", exports.join("`, `")) };
-        format!("not a plugin of this release: it exports {found}; build it against `{INTERFACE}`, as the SDK does ({error:#})")
+        let found = if exports.is_empty() {
+            "nothing".to_owned()
+        } else {
+            format!("`{}`", exports.join("`, `"))
+        };
+        format!(
+            "not a plugin of this release: it exports {found}; build it against `{INTERFACE}`, as \
+             the SDK does ({error:#})"
+        )
     })?;
     let file = PluginFile {
         sha256,
@@ -85,7 +92,8 @@ fn require_wasm(bytes: &[u8]) -> Result<(), String> {
 
 pub(super) fn invalid(error: &wasmtime::Error) -> String {
     format!(
-        "not WebAssembly that the sandbox runs, so build it again without threads, exceptions or GC ({error:#})"
+        "not WebAssembly that the sandbox runs, so build it again without threads, exceptions or \
+         GC ({error:#})"
     )
 }
 
@@ -111,7 +119,8 @@ fn identify(bytes: &[u8]) -> &'static str {
             "it looks like WebAssembly's text format; assemble it first"
         }
         _ => {
-            "it is not a WebAssembly binary, and its name does not end in .py, .rs, .c or .cpp; for another language give --command, and for cases `price --cases`"
+            "it is not a WebAssembly binary, and its name does not end in .py, .rs, .c or .cpp; \
+             for another language give --command, and for cases `price --cases`"
         }
     }
 }

@@ -3,8 +3,8 @@
 pub(crate) mod compiler;
 mod component;
 mod failure;
-mod limits;
 mod load;
+mod memory;
 mod output;
 mod plugin;
 pub(crate) mod process;
@@ -18,11 +18,11 @@ use wasmtime::component::Linker;
 use wasmtime::{Config, Engine, WasmFeatures};
 
 pub(crate) use component::{component_of, names_the_interface, with_offer};
-pub use limits::Limits;
 pub(crate) use load::read;
 pub use plugin::Plugin;
 
-use crate::Error;
+use crate::error::Error;
+use crate::limits::Limits;
 
 /// How often running guests look at their deadline.
 const TICK: Duration = Duration::from_millis(50);
@@ -86,6 +86,9 @@ impl Sandbox {
     }
 }
 
+/// A second job does little for a very quick pricer, since mapping and unmapping each instance's memory
+/// interrupts the other core. The pooling allocator avoids most of that, but it needs fixed limits on a
+/// plugin's shape and hands one request's memory to the next, to save about a tenth of a second.
 fn engine() -> Result<Engine, Error> {
     let mut config = Config::new();
     config

@@ -3,16 +3,18 @@
 use ridge_repository::Case;
 use wasmtime::Store;
 
+use super::TICK;
 use super::bindings::exports::ridge::pricing::pricer as wit;
 use super::bindings::{self, PluginPre};
+use super::failure::{self, MAX_RESULT_BYTES};
 use super::load::PluginFile;
 use super::wasi::Guest;
-use super::{Limits, TICK, failure};
-use crate::pricer::MAX_NAME_CHARS;
-use crate::{Answer, Call, Description, Failure, FailureKind, Offer, Pricer, Runner, plain};
+use crate::limits::Limits;
+use crate::plain;
+use crate::pricer::{
+    Answer, Call, Description, Failure, FailureKind, MAX_NAME_CHARS, Offer, Pricer, Runner,
+};
 
-/// Bounds what one call may hand back: prices for about a million strikes.
-pub(super) const MAX_RESULT_BYTES: usize = 32 << 20;
 /// How the glue of a C++ file reports a `throw`.
 const THROWN: &str = "threw an exception";
 

@@ -13,8 +13,9 @@ use wasmtime_wasi::p2::DynPollable;
 use wasmtime_wasi::p2::bindings::clocks::monotonic_clock::Host;
 use wasmtime_wasi::{HostMonotonicClock, HostWallClock, WasiCtx, WasiCtxView, WasiView};
 
-use super::limits::{Limits, MemoryMeter};
+use super::memory::MemoryMeter;
 use super::output::Output;
+use crate::limits::Limits;
 
 /// The exact name under which wasmtime-wasi defines the interface that can sleep.
 const MONOTONIC_CLOCK: &str = "wasi:clocks/monotonic-clock@0.2.12";

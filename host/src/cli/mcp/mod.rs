@@ -72,19 +72,23 @@ impl Server {
         let (sender, mut receiver) = tokio::sync::oneshot::channel();
         let shared = Arc::clone(&job);
         std::thread::spawn(move || {
-            let pool = crate::validate::pool(tools.jobs).map_err(anyhow::Error::from);
+            let pool = crate::parallel::pool(tools.jobs).map_err(anyhow::Error::from);
             sender.send(pool.and_then(|pool| pool.install(|| work(&tools, &shared))))
         });
         let mut ticks = tokio::time::interval(PROGRESS_INTERVAL);
         let mut progress = 0.0;
         let outcome = loop {
             tokio::select! {
-                outcome = &mut receiver => break outcome.unwrap_or_else(|_| Err(anyhow::anyhow!("the tool stopped unexpectedly"))),
+                outcome = &mut receiver => {
+                    let stopped = |_| Err(anyhow::anyhow!("the tool stopped unexpectedly"));
+                    break outcome.unwrap_or_else(stopped);
+                }
                 () = context.ct.cancelled() => break Err(anyhow::anyhow!("cancelled")),
                 _ = ticks.tick() => if let Some(token) = context.meta.get_progress_token() {
                     progress += 1.0;
                     let message = format!("{} requests so far", job.requests.load(Relaxed));
-                    let _ = context.peer.notify_progress(ProgressNotificationParam::new(token, progress).with_message(message)).await;
+                    let note = ProgressNotificationParam::new(token, progress);
+                    let _ = context.peer.notify_progress(note.with_message(message)).await;
                 },
             }
         };
@@ -161,6 +165,8 @@ impl Server {
 
 #[tool_handler(
     name = "ridge",
-    instructions = "To get a right option pricer: read get_blueprint, write a Python, C++ or Rust file, validate it, and revise until the verdict is pass. get_sdk_guide is for Rust plugins."
+    instructions = "To get a right option pricer: read get_blueprint, write a Python, C++ or Rust \
+                    file, validate it, and revise until the verdict is pass. get_sdk_guide is for \
+                    Rust plugins."
 )]
 impl ServerHandler for Server {}

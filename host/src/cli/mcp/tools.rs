@@ -6,20 +6,20 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use anyhow::{bail, ensure};
 use ridge_repository::knowledge::Repository;
-use ridge_repository::{read_cases, store};
+use ridge_repository::{Blueprint, read_cases, store};
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::cli::loading::{self, Binding, Given};
+use crate::cli::quote::Quoter;
 use crate::cli::repo::entry_json;
 use crate::compile::{self, rust};
 use crate::load::{Loaded, Loader};
+use crate::options::Options;
 use crate::pricer::Watched;
-use crate::quote::Quoter;
-
-use crate::{Blueprint, Options, folders, validate};
+use crate::{folders, validate};
 
 const MAX_ENTRIES: usize = 20;
 

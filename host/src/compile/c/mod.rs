@@ -16,8 +16,10 @@ use ridge_repository::store;
 
 pub(super) use outline::outline;
 
-use super::{Built, Component, MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES, MEMORY_MIB, Notice, OUTPUT};
-use super::{Rejection, STACK_BYTES, Settings};
+use super::{
+    Built, Component, MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES, MEMORY_MIB, Notice, OUTPUT, Rejection,
+    STACK_BYTES, Settings,
+};
 use crate::bind::{Language, Outline, Source, Wishes};
 use crate::launch::{Cell, Finished};
 use crate::sandbox;

@@ -114,11 +114,15 @@ fn inspect_tokens(source: &str) -> Result<(), Objection> {
             is_syntax: false,
         });
     }
-    let stream: TokenStream = source.parse().map_err(|error: proc_macro2::LexError| Objection {
-        line: error.span().start().line,
-        reason: "this is not Rust: a bracket, quote or comment is not closed or does not match, or a character is out of place".to_owned(),
-        is_syntax: true,
-    })?;
+    let stream: TokenStream = source
+        .parse()
+        .map_err(|error: proc_macro2::LexError| Objection {
+            line: error.span().start().line,
+            reason: "this is not Rust: a bracket, quote or comment is not closed or does not \
+                     match, or a character is out of place"
+                .to_owned(),
+            is_syntax: true,
+        })?;
     // The compiler skips a header between lines of dashes, and would then read other tokens than we do.
     if let Some(TokenTree::Punct(first)) = stream
         .clone()
@@ -136,7 +140,8 @@ fn inspect_tokens(source: &str) -> Result<(), Objection> {
                 TokenTree::Group(group) => waiting.push(group.stream()),
                 TokenTree::Ident(ident) if READERS.contains(&name(ident).as_str()) => {
                     let reason = format!(
-                        "the name `{}` is refused, since its macro reads from outside the source; rename or remove it",
+                        "the name `{}` is refused, since its macro reads from outside the source; \
+                         rename or remove it",
                         name(ident)
                     );
                     return object(ident.span(), reason);

@@ -13,8 +13,10 @@ use std::time::Duration;
 
 use anyhow::ensure;
 
-use super::{Built, MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES, MEMORY_MIB, Notice, OUTPUT};
-use super::{Rejection, STACK_BYTES, Settings};
+use super::{
+    Built, MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES, MEMORY_MIB, Notice, OUTPUT, Rejection, STACK_BYTES,
+    Settings,
+};
 use crate::bind::{Source, Wishes};
 use crate::launch::{self, Cell, Grants};
 use crate::{folders, sandbox};

@@ -115,7 +115,8 @@ impl Endpoint {
         // An error only says that a provider is installed already.
         #[allow(
             deprecated,
-            reason = "ring only lacks post-quantum key exchange, and its successor adds minutes to every build"
+            reason = "ring only lacks post-quantum key exchange, and its successor adds minutes \
+                      to every build"
         )]
         let _ = rustls::crypto::ring::default_provider().install_default();
         let mut config = Agent::config_builder()

@@ -12,8 +12,9 @@ use super::interpreter::{self, Interpreter};
 use super::wire::{self, Line, MAX_OUTPUT_BYTES};
 use super::{Permissions, PythonFiles};
 use crate::launch::{self, Cell, Finished, Grants, Launcher, Trust};
-use crate::pricer::{Offer, Runner, Sides};
-use crate::{Call, Description, Failure, FailureKind, Limits, Pricer, plain};
+use crate::limits::Limits;
+use crate::plain;
+use crate::pricer::{Call, Description, Failure, FailureKind, Offer, Pricer, Runner, Sides};
 
 const SYSTEM_PROGRAMS: [&str; 4] = ["/bin", "/usr/bin", "/usr/local/bin", "/usr/libexec"];
 /// Where Debian's R and Java keep settings without which they do not start.

@@ -13,8 +13,11 @@ use super::wire::{self, Line, MAX_OUTPUT_BYTES};
 use super::{Permissions, PythonFiles};
 use crate::bind::{self, Binding, Invocation, Language, Source, Wishes};
 use crate::launch::{Cell, Conversation, Grants};
-use crate::pricer::{Offer, Runner, starting_case};
-use crate::{Call, Description, Failure, FailureKind, Limits, Pricer, plain};
+use crate::limits::Limits;
+use crate::plain;
+use crate::pricer::{
+    Call, Description, Failure, FailureKind, Offer, Pricer, Runner, starting_case,
+};
 
 const DRIVER: [(&str, &str); 7] = [
     (

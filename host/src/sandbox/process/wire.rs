@@ -7,7 +7,9 @@ use serde::Deserialize;
 
 use crate::bind::{Outline, Part};
 use crate::launch::{Ending, Excess};
-use crate::{Answer, Failure, FailureKind, Limits, plain};
+use crate::limits::Limits;
+use crate::plain;
+use crate::pricer::{Answer, Failure, FailureKind};
 
 /// What one request may print, and the longest line of its answer.
 pub(super) const MAX_OUTPUT_BYTES: u64 = 64 << 20;

@@ -1,0 +1,87 @@
+//! What a check is, and how checks are grouped.
+
+use serde::{Deserialize, Serialize};
+
+/// The paper's three blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Block {
+    #[serde(rename = "I")]
+    Validity,
+    #[serde(rename = "II")]
+    Admissibility,
+    #[serde(rename = "III")]
+    Benchmark,
+}
+
+/// Checks that one defect tends to set off together. A family gives one finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Validity,
+    Accuracy,
+    State,
+    Parity,
+    Arbitrage,
+    Invariance,
+}
+
+impl Family {
+    /// In the order of a report.
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Validity,
+        Self::Accuracy,
+        Self::State,
+        Self::Parity,
+        Self::Arbitrage,
+        Self::Invariance,
+    ];
+
+    /// Why its checks matter.
+    pub(crate) fn purpose(self) -> &'static str {
+        match self {
+            Self::Validity => {
+                "A pricer that gives no usable answer on one valid input cannot be left to run a \
+                 book or a calibration."
+            }
+            Self::Accuracy => {
+                "A price can be smooth and free of arbitrage, and still be that of another model."
+            }
+            Self::State => {
+                "A price that depends on earlier calls cannot be reproduced, and spoils any bumped \
+                 Greek."
+            }
+            Self::Parity => {
+                "Parity holds in every model, so a breach is a riskless profit at the pricer's \
+                 expense."
+            }
+            Self::Arbitrage => {
+                "Prices that admit arbitrage imply negative probabilities, and break whatever is \
+                 built on them."
+            }
+            Self::Invariance => {
+                "The true price has this symmetry, so a breach proves an error without any \
+                 reference."
+            }
+        }
+    }
+
+    pub(crate) fn block(self) -> Block {
+        match self {
+            Self::Validity => Block::Validity,
+            Self::Accuracy => Block::Benchmark,
+            _ => Block::Admissibility,
+        }
+    }
+}
+
+/// One thing that must hold of an answer.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Check {
+    /// The stable name under which reports show it.
+    pub code: &'static str,
+    pub family: Family,
+    /// What must hold, as a sentence.
+    pub rule: &'static str,
+    pub remedy: &'static str,
+    /// Whether an abnormal regime excuses a residual of up to 100 tolerances.
+    pub excusable: bool,
+}

@@ -1,0 +1,202 @@
+//! Where in the contract a fault lives, from the random requests that failed and those that did not.
+
+use crate::checks::{Family, accuracy};
+use crate::measure::Valuation;
+use crate::oracle::feller_ratio;
+use crate::plain;
+use crate::pricer::{Side, Sides};
+use crate::requests::Stage;
+
+pub(crate) const FELLER_RATIO: &str = "the Feller ratio";
+/// A likelihood ratio that chance all but never reaches, over every threshold of every input.
+const SIGNIFICANT: f64 = 25.0;
+/// The wings start this many deviations from the forward, or at this log-moneyness if that is nearer.
+const WINGS: f64 = 2.0;
+const WINGS_AT_MOST: f64 = 0.3;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Region {
+    /// Most failures have no wrong price near the forward.
+    Wings,
+    /// The other side is right throughout.
+    Only(Side),
+    /// The fault vanishes where this input is zero.
+    Nonzero(String),
+    /// It shows only where this input has this very value.
+    At(String, f64),
+    Beyond {
+        input: String,
+        threshold: f64,
+        is_above: bool,
+        /// The share of requests that fail beyond the threshold, and short of it.
+        shares: [f64; 2],
+    },
+}
+
+pub(super) fn locate(valuations: &[Valuation], family: Family) -> Vec<Region> {
+    let is_drawn = |valuation: &&Valuation| {
+        matches!(valuation.scenario.stage, Stage::Extremes | Stage::Random)
+    };
+    let can_fail =
+        |valuation: &&Valuation| family != Family::Accuracy || valuation.accuracy().is_some();
+    let drawn: Vec<&Valuation> = valuations
+        .iter()
+        .filter(is_drawn)
+        .filter(can_fail)
+        .collect();
+    let Some(first) = drawn.first() else {
+        return Vec::new();
+    };
+    let names = first
+        .scenario
+        .case
+        .inputs()
+        .map(|(name, _)| name)
+        .chain([FELLER_RATIO]);
+    let mut splits: Vec<(f64, Region)> = names
+        .filter_map(|name| best_split(&drawn, name, family))
+        .collect();
+    splits.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let strongest = splits.first().map_or(0.0, |split| split.0);
+    let telling = splits
+        .into_iter()
+        .take(2)
+        .filter(|split| split.0 >= strongest / 2.0);
+    let wings = (family == Family::Accuracy && lives_in_the_wings(&drawn)).then_some(Region::Wings);
+    let side = (family == Family::Accuracy)
+        .then(|| only_side(&drawn))
+        .flatten();
+    side.into_iter()
+        .chain(wings)
+        .chain(telling.map(|(_, region)| region))
+        .collect()
+}
+
+fn best_split(valuations: &[&Valuation], name: &str, family: Family) -> Option<(f64, Region)> {
+    let point = |valuation: &&Valuation| {
+        let case = &valuation.scenario.case;
+        let value = if name == FELLER_RATIO {
+            feller_ratio(case)
+        } else {
+            case.input(name)
+        };
+        Some((
+            value.filter(|value| value.is_finite())?,
+            valuation.fails(family),
+        ))
+    };
+    let mut points: Vec<(f64, bool)> = valuations.iter().filter_map(point).collect();
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (count, failed) = (
+        points.len() as f64,
+        points.iter().filter(|point| point.1).count() as f64,
+    );
+    if let Some(value) = only_value(&points) {
+        return Some((f64::INFINITY, Region::At(name.to_owned(), value)));
+    }
+    let mut failed_below = 0.0;
+    let splits = points.windows(2).zip(1..).filter_map(|(pair, below)| {
+        failed_below += f64::from(pair[0].1);
+        let (below, failed_above) = (f64::from(below), failed - failed_below);
+        let gain = likelihood(failed_below, below) + likelihood(failed_above, count - below)
+            - likelihood(failed, count);
+        let shares = [failed_below / below, failed_above / (count - below)];
+        (pair[0].0 < pair[1].0).then_some((2.0 * gain, (pair[0].0 + pair[1].0) / 2.0, shares))
+    });
+    let (strength, threshold, [below, above]) = splits.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let shares = [below.max(above), below.min(above)];
+    let (input, is_above) = (name.to_owned(), above > below);
+    let beyond = points
+        .iter()
+        .filter(|point| (point.0 > threshold) == is_above)
+        .count();
+    let region = if 3 * beyond <= 2 * points.len() {
+        let (lowest, highest) = (points[0].0, points[points.len() - 1].0);
+        let mut shorter = (2..=7).map(|digits| plain::rounded(threshold, digits));
+        let threshold = shorter
+            .find(|&short| lowest < short && short < highest)
+            .unwrap_or(threshold);
+        Region::Beyond {
+            input,
+            threshold,
+            is_above,
+            shares,
+        }
+    } else if points[0].0 == 0.0 && !points.contains(&(0.0, true)) {
+        Region::Nonzero(input)
+    } else {
+        return None;
+    };
+    (strength > SIGNIFICANT && shares[1] < shares[0] / 3.0).then_some((strength, region))
+}
+
+/// The one value at which all the failures lie, if they are too many for chance.
+fn only_value(points: &[(f64, bool)]) -> Option<f64> {
+    let failed: Vec<f64> = points
+        .iter()
+        .filter(|point| point.1)
+        .map(|point| point.0)
+        .collect();
+    let value = *failed.first()?;
+    let there = points.iter().filter(|point| point.0 == value).count();
+    let chance = (there as f64 / points.len() as f64).powi(failed.len() as i32);
+    let is_usual = 2 * failed.len() > there;
+    (failed.iter().all(|&other| other == value) && is_usual && chance < 1e-6).then_some(value)
+}
+
+/// The greatest log-likelihood of `failed` among `count` equal chances.
+fn likelihood(failed: f64, count: f64) -> f64 {
+    let term = |part: f64| {
+        if part > 0.0 {
+            part * (part / count).ln()
+        } else {
+            0.0
+        }
+    };
+    term(failed) + term(count - failed)
+}
+
+fn lives_in_the_wings(valuations: &[&Valuation]) -> bool {
+    let failed = valuations
+        .iter()
+        .filter(|valuation| valuation.fails(Family::Accuracy));
+    let is_right_inside: Vec<bool> = (failed.filter_map(|valuation| {
+        let slice = valuation.slice()?;
+        let reach = WINGS.min(WINGS_AT_MOST / slice.expiry.deviation);
+        let mut inside = accuracy::residuals(slice, slice.references.first()?)
+            .filter(|residual| {
+                slice
+                    .expiry
+                    .deviations(slice.case.strikes[residual.index])
+                    .abs()
+                    <= reach
+            })
+            .peekable();
+        inside.peek()?;
+        Some(inside.all(|residual| residual.ratio() <= 1.0))
+    }))
+    .collect();
+    let right_inside = is_right_inside.iter().filter(|&&is_right| is_right).count();
+    right_inside >= 5 && 3 * right_inside >= 2 * is_right_inside.len()
+}
+
+fn only_side(valuations: &[&Valuation]) -> Option<Region> {
+    let failed = valuations
+        .iter()
+        .filter(|valuation| valuation.fails(Family::Accuracy));
+    let residuals = failed.filter_map(|valuation| {
+        let slice = valuation.slice()?;
+        (slice.sides == Sides::Both)
+            .then_some(accuracy::residuals(slice, slice.references.first()?))
+    });
+    let sides: Vec<Side> = residuals
+        .flatten()
+        .filter(|residual| residual.ratio() > 1.0)
+        .map(|residual| residual.side)
+        .collect();
+    let first = *sides.first()?;
+    sides
+        .iter()
+        .all(|&side| side == first)
+        .then_some(Region::Only(first))
+}

@@ -1,0 +1,140 @@
+//! Applies the checks to the responses to one scenario.
+
+use ridge_repository::{Case, Contract};
+
+use super::valuation::{ABNORMAL_FACTOR, Blamed, CheckResult, Response};
+use crate::checks::{self, Check, Residual, Slice, accuracy, calendar, invariance, validity};
+use crate::oracle::in_contract;
+use crate::pricer::FailureKind;
+use crate::requests::Relation;
+
+pub(super) struct Checker<'a> {
+    pub contract: &'a Contract,
+    pub noise_allowance: f64,
+    /// Where we double an argument, the pricer has promised nothing of the result.
+    pub promises_refinement: bool,
+}
+
+impl Checker<'_> {
+    /// `responses` begin with the one to the scenario's own case.
+    pub(super) fn results(
+        &self,
+        responses: &[Response],
+        relation: Option<&Relation>,
+    ) -> Vec<CheckResult> {
+        let mut results = Vec::new();
+        if let Ok(own) = &responses[0].outcome {
+            results = self.of_one_slice(own);
+            let error = results.iter().find(|result| result.source.is_some());
+            let is_right = error.is_some_and(|error| error.ratio() <= 1.0);
+            let related = &responses[1..];
+            results.extend(
+                relation.and_then(|relation| self.compare(relation, own, related, is_right)),
+            );
+        }
+        results.extend(self.failed_call(responses));
+        results
+    }
+
+    fn of_one_slice(&self, slice: &Slice) -> Vec<CheckResult> {
+        let against_references = slice.references.iter().map(|reference| {
+            let check = accuracy::check_for(reference.source);
+            (
+                check,
+                accuracy::measure(slice, reference),
+                Some(reference.source),
+            )
+        });
+        let alone =
+            (checks::OF_ONE_SLICE.iter()).map(|(check, measure)| (*check, measure(slice), None));
+        let is_covered = in_contract(self.contract, &slice.case);
+        let found = against_references
+            .chain(alone)
+            .filter(|(_, residual, _)| residual.is_some());
+        found
+            .map(|(check, residual, source)| CheckResult {
+                source,
+                ..self.result(check, residual, &[&slice.case], is_covered)
+            })
+            .collect()
+    }
+
+    /// The residual is laid on whichever of the two answers is the wrong one.
+    fn compare(
+        &self,
+        relation: &Relation,
+        own: &Slice,
+        related: &[Response],
+        is_right: bool,
+    ) -> Option<CheckResult> {
+        let (last, earlier) = related.split_last()?;
+        let other = last.outcome.as_ref().ok()?;
+        let (residual, blamed) = match relation {
+            Relation::Later { .. } => (calendar::measure(own, other)?, Blamed::OwnAgainstRelated),
+            Relation::Reuse(_) if earlier.is_empty() || other.case != own.case => return None,
+            Relation::Reuse(_) => {
+                // One seed must give one answer, so no noise is allowed for.
+                let noise = self.noise_allowance * own.case.market.spot;
+                let after = earlier.len();
+                (
+                    invariance::measure(other, own, noise)?,
+                    Blamed::Reused { after },
+                )
+            }
+            _ if is_right => (
+                invariance::measure(other, own, 0.0)?,
+                Blamed::RelatedAgainstOwn,
+            ),
+            _ => (
+                invariance::measure(own, other, 0.0)?,
+                Blamed::OwnAgainstRelated,
+            ),
+        };
+        let cases = [&own.case, &other.case];
+        let is_covered = cases.iter().all(|case| in_contract(self.contract, case));
+        Some(CheckResult {
+            blamed,
+            ..self.result(relation.check(), Some(residual), &cases, is_covered)
+        })
+    }
+
+    fn failed_call(&self, responses: &[Response]) -> Option<CheckResult> {
+        let index = responses
+            .iter()
+            .position(|response| response.outcome.is_err())?;
+        let (case, failure) = (
+            &responses[index].case,
+            responses[index].outcome.as_ref().err()?,
+        );
+        let blamed = Blamed::alone_at(index);
+        // Nothing promises that a finer resolution is affordable, or that memory lasts for a long history.
+        let is_cost = failure.kind.is_costly()
+            || matches!(failure.kind, FailureKind::Refused | FailureKind::Stack);
+        let is_excused = case.refinement > 0 && (is_cost || !self.promises_refinement)
+            || blamed.needs_a_long_history() && failure.kind == FailureKind::Memory;
+        let is_covered = !is_excused && in_contract(self.contract, case);
+        Some(CheckResult {
+            blamed,
+            ..self.result(validity::check_for(failure.kind), None, &[case], is_covered)
+        })
+    }
+
+    fn result(
+        &self,
+        check: &'static Check,
+        residual: Option<Residual>,
+        cases: &[&Case],
+        is_covered: bool,
+    ) -> CheckResult {
+        let is_excused =
+            check.excusable && cases.iter().any(|case| self.contract.is_abnormal(case));
+        let allowed = if is_excused { ABNORMAL_FACTOR } else { 1.0 };
+        CheckResult {
+            check,
+            blamed: Blamed::Own,
+            residual,
+            source: None,
+            fails_above: is_covered.then_some(allowed),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The order in which the scenarios are asked, and how many of each kind.
+
+use super::{Harness, Measurement, Valuation};
+use crate::options::{Options, Profile};
+use crate::requests::{
+    Climb, Scenario, Space, design, hierarchy, relations, reuse, search, special,
+};
+
+/// An error this many times what would fail needs no climbing.
+const PLAIN_FAILURE: f64 = 100.0;
+const MAX_CLIMBS: usize = 4;
+/// Another climb follows one that multiplied a near miss by this gain, or ended in a narrow miss.
+const GAIN: f64 = 1.2;
+const NEAR_MISS: f64 = 0.01;
+const NARROW_MISS: f64 = 0.3;
+
+impl Measurement {
+    pub(super) fn run_schedule(&mut self, harness: &Harness, options: &Options) {
+        let contract = harness.contract;
+        let space = &mut Space::new(contract, options.seed);
+        space.max_strikes = harness.plan.max_strikes();
+        let size = (contract.search_requests).saturating_mul(options.depth.max(1));
+        let sets = design::parameter_sets(&harness.oracle);
+        self.run(harness, design::corners(contract, harness.profile), space);
+        // Few requests follow a failure of such a pricer, and these say most of where and why it fails.
+        let early = match space.max_strikes {
+            Some(_) if harness.profile == Profile::Full => size / 3,
+            _ => 0,
+        };
+        if early > 0 {
+            self.run(harness, search::random(space, 0..early), space);
+        }
+        self.run(harness, design::grid(contract, &sets), space);
+        self.run(
+            harness,
+            hierarchy::witnesses(contract, &options.witnesses),
+            space,
+        );
+        let has_primary = harness.oracle.primary_source().is_some();
+        let (benchmarks, outside) = hierarchy::benchmarks(contract);
+        if harness.profile == Profile::Full || !has_primary {
+            // With no reference, these are all the true prices that there are.
+            let drawn = match harness.profile {
+                Profile::Paper => 0,
+                Profile::Full if has_primary => size / 50,
+                Profile::Full => size / 2,
+            };
+            self.run(harness, benchmarks, space);
+            self.run(harness, hierarchy::limits(space, drawn), space);
+            self.run(harness, hierarchy::proxy(space, &sets, drawn / 5), space);
+        }
+        if harness.profile == Profile::Paper {
+            return;
+        }
+        let mut pairs = relations::calendar_suspects(contract, &self.design_slices());
+        pairs.extend(relations::invariances(space));
+        self.run(harness, pairs, space);
+        self.run(harness, reuse::scenarios(space), space);
+        self.run(harness, special::scenarios(space), space);
+        self.run(harness, search::extremes(space, size / 4), space);
+        self.run(harness, search::vertices(space, size / 4), space);
+        self.run(harness, search::random(space, early..size), space);
+        self.climb(harness, space, size / 5);
+        // A file as it was written never agreed to be refined, so that serves only where nothing better does.
+        if !has_primary || harness.plan.offer.is_none() {
+            let drawn = if has_primary { 2 } else { size / 10 };
+            self.run(harness, relations::refinements(space, drawn), space);
+        }
+        let lacks = harness
+            .plan
+            .offer
+            .as_ref()
+            .map_or(&[][..], |offer| &offer.lacks);
+        let can_be_asked = |scenario: &Scenario| {
+            let inputs = scenario.case.inputs();
+            inputs
+                .filter(|(name, _)| lacks.iter().any(|lacked| lacked == name))
+                .all(|(name, value)| contract.ranges[name].contains(value))
+        };
+        self.run(
+            harness,
+            outside.into_iter().filter(can_be_asked).collect(),
+            space,
+        );
+    }
+
+    /// Climbs again for as long as that brings a pricer nearer to failing.
+    fn climb(&mut self, harness: &Harness, space: &mut Space, requests: usize) {
+        for number in 1..=MAX_CLIMBS {
+            let before = self.severity();
+            if before >= PLAIN_FAILURE {
+                return;
+            }
+            let footholds = self.valuations.iter().filter_map(Valuation::foothold);
+            let mut climb = Climb::new(number, footholds.collect(), requests);
+            while let Some(scenarios) = climb.next_round(space) {
+                let start = self.valuations.len();
+                self.run(harness, scenarios, space);
+                climb.learn(self.valuations[start..].iter().map(Valuation::foothold));
+            }
+            let after = self.severity();
+            let is_gaining = after >= NEAR_MISS && after > GAIN * before;
+            if after > 1.0 || !(is_gaining || after >= NARROW_MISS) {
+                return;
+            }
+        }
+    }
+
+    /// That of the search alone: a benchmark's is mostly its own rounding.
+    fn severity(&self) -> f64 {
+        let searched = self
+            .valuations
+            .iter()
+            .filter(|valuation| valuation.scenario.case.calls.is_none());
+        searched.map(Valuation::severity).fold(0.0, f64::max)
+    }
+}

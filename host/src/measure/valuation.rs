@@ -1,0 +1,184 @@
+//! What came of one scenario.
+
+use ridge_repository::Case;
+
+use crate::checks::{Check, Family, MAX_RATIO, Residual, Slice};
+use crate::oracle::Source;
+use crate::pricer::Failure;
+use crate::requests::{Foothold, Scenario};
+
+/// In an abnormal regime, a residual of up to this many tolerances is expected.
+pub(crate) const ABNORMAL_FACTOR: f64 = 100.0;
+
+/// Which response a result is about, and what else it takes to show it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Blamed {
+    /// The one to the scenario's own case.
+    Own,
+    OwnAgainstRelated,
+    /// The first one to a related request.
+    Related,
+    RelatedAgainstOwn,
+    /// That of an instance which had already priced this many requests.
+    Reused {
+        after: usize,
+    },
+}
+
+impl Blamed {
+    /// The response at `index` of a valuation, held against no other.
+    pub(super) fn alone_at(index: usize) -> Self {
+        match index {
+            0 => Self::Own,
+            1 => Self::Related,
+            _ => Self::Reused { after: index - 1 },
+        }
+    }
+
+    /// Its place among a valuation's responses.
+    pub(crate) fn index(self) -> usize {
+        match self {
+            Self::Own | Self::OwnAgainstRelated => 0,
+            Self::Related | Self::RelatedAgainstOwn => 1,
+            Self::Reused { after } => after + 1,
+        }
+    }
+
+    /// The place of the other response that it takes.
+    pub(crate) fn partner(self) -> Option<usize> {
+        match self {
+            Self::Own | Self::Related => None,
+            Self::OwnAgainstRelated => Some(1),
+            Self::RelatedAgainstOwn => Some(0),
+            Self::Reused { after } => Some(after),
+        }
+    }
+
+    pub(crate) fn needs_a_long_history(self) -> bool {
+        matches!(self, Self::Reused { after: 2.. })
+    }
+}
+
+/// The worst that one check found in one scenario.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CheckResult {
+    pub check: &'static Check,
+    pub blamed: Blamed,
+    /// A failed call has none.
+    pub residual: Option<Residual>,
+    pub source: Option<Source>,
+    /// The ratio above which it fails: 1, or more in an abnormal regime; none outside the contract.
+    pub fails_above: Option<f64>,
+}
+
+impl CheckResult {
+    /// The size in tolerances.
+    pub(crate) fn ratio(&self) -> f64 {
+        self.residual.map_or(MAX_RATIO, |residual| residual.ratio())
+    }
+
+    /// The size against what would fail.
+    pub(crate) fn severity(&self) -> f64 {
+        self.fails_above.map_or(0.0, |limit| self.ratio() / limit)
+    }
+
+    pub(crate) fn failed(&self) -> bool {
+        self.fails_above
+            .is_some_and(|allowed| self.ratio() > allowed)
+    }
+
+    /// Whether it is above the tolerance, by no more than an abnormal regime excuses.
+    pub(crate) fn is_excused(&self) -> bool {
+        self.ratio() > 1.0 && self.fails_above.is_some() && !self.failed()
+    }
+
+    /// Whether it is above the tolerance, on a request that the contract does not cover.
+    pub(crate) fn misses_outside(&self) -> bool {
+        self.ratio() > 1.0 && self.fails_above.is_none()
+    }
+}
+
+/// What the pricer made of one request.
+#[derive(Clone, Debug)]
+pub(crate) struct Response {
+    pub case: Case,
+    pub fuel: u64,
+    /// See [`crate::requests::Plan::effort`].
+    pub effort: u64,
+    pub outcome: Result<Slice, Failure>,
+}
+
+/// A scenario that has been priced and checked.
+#[derive(Clone, Debug)]
+pub(crate) struct Valuation {
+    pub scenario: Scenario,
+    /// The scenario's own case first.
+    pub responses: Vec<Response>,
+    pub results: Vec<CheckResult>,
+}
+
+impl Valuation {
+    /// The answer to the scenario's own case.
+    pub(crate) fn slice(&self) -> Option<&Slice> {
+        self.responses[0].outcome.as_ref().ok()
+    }
+
+    pub(crate) fn fuel(&self) -> u64 {
+        let costs = self.responses.iter().map(|response| response.fuel);
+        costs.fold(0, u64::saturating_add)
+    }
+
+    pub(crate) fn effort(&self) -> u64 {
+        let costs = self.responses.iter().map(|response| response.effort);
+        costs.fold(0, u64::saturating_add)
+    }
+
+    pub(crate) fn result(&self, check: &Check) -> Option<&CheckResult> {
+        let mut results = self.results.iter();
+        results.find(|result| result.check.code == check.code)
+    }
+
+    /// The case's error against the best source.
+    pub(crate) fn accuracy(&self) -> Option<&CheckResult> {
+        self.results.iter().find(|result| result.source.is_some())
+    }
+
+    pub(crate) fn worst(&self) -> Option<&CheckResult> {
+        let results = self.results.iter();
+        results.max_by(|a, b| a.severity().total_cmp(&b.severity()))
+    }
+
+    pub(crate) fn severity(&self) -> f64 {
+        self.worst().map_or(0.0, CheckResult::severity)
+    }
+
+    pub(crate) fn fails(&self, family: Family) -> bool {
+        let mut results = self.results.iter();
+        results.any(|result| result.check.family == family && result.failed())
+    }
+
+    /// Where a climb could go on from. A benchmark's error is mostly its own rounding.
+    pub(super) fn foothold(&self) -> Option<Foothold> {
+        let (slice, worst) = (self.slice()?, self.worst()?);
+        let is_own = matches!(worst.blamed, Blamed::Own | Blamed::OwnAgainstRelated);
+        (is_own && slice.case.calls.is_none()).then_some(())?;
+        Some(Foothold {
+            case: slice.case.clone(),
+            severity: worst.severity(),
+            ratio: worst.ratio(),
+            deviations: slice
+                .expiry
+                .deviations(slice.case.strikes[worst.residual?.index]),
+        })
+    }
+
+    /// Whether a call ran up to a limit, so that more like it would be slow.
+    pub(crate) fn met_a_limit(&self) -> bool {
+        let mut outcomes = self.responses.iter().map(|response| &response.outcome);
+        outcomes.any(|outcome| {
+            outcome
+                .as_ref()
+                .is_err_and(|failure| failure.kind.is_costly())
+        })
+    }
+}

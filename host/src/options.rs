@@ -1,0 +1,60 @@
+//! How to validate.
+
+use std::time::Duration;
+
+use ridge_repository::Case;
+use serde::Serialize;
+
+use crate::limits::Limits;
+
+/// Which requests a validation makes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Profile {
+    /// The paper's design, then invariances and a search of the whole contract.
+    #[default]
+    Full,
+    /// The paper's design alone, with accuracy judged at the money. It misses many faults.
+    Paper,
+}
+
+/// How to validate. Of these, only `jobs` has no effect on the report.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Seeds the search.
+    pub seed: u64,
+    /// How many requests run at once; 0 for one per core, which is also the most.
+    pub jobs: usize,
+    /// Multiplies the size of the search, and the budget.
+    pub depth: usize,
+    /// Which requests to make.
+    pub profile: Profile,
+    /// Whether to stop at the first failure, with no search for its cause.
+    pub fail_fast: bool,
+    /// The fuel for all requests together, at depth 1.
+    pub budget: u64,
+    /// The wall-clock time for all requests together, at depth 1. It is a backstop for `budget`.
+    pub time_budget: Duration,
+    /// Requests that have caught a pricer before. Those within the contract are asked again.
+    pub witnesses: Vec<Case>,
+    /// The limits on a blueprint's trusted plugin.
+    pub reference_limits: Limits,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            jobs: 0,
+            depth: 1,
+            profile: Profile::Full,
+            fail_fast: false,
+            budget: 5_000_000_000_000,
+            time_budget: Duration::from_secs(7200),
+            witnesses: Vec::new(),
+            reference_limits: Limits::default(),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The forward, the discount and Black's quantities for one case.
+
+use std::f64::consts::TAU;
+
+use implied_vol::{DefaultSpecialFn, ImpliedBlackVolatility};
+use ridge_reference_pricers::Model;
+use ridge_repository::{Case, Contract};
+
+use crate::pricer::Side;
+
+/// What all the strikes of a case share.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Expiry {
+    pub forward: f64,
+    pub discount: f64,
+    pub maturity: f64,
+    /// The root of the expected integrated variance: the scale of the log return.
+    pub deviation: f64,
+}
+
+impl Expiry {
+    pub(crate) fn new(contract: &Contract, case: &Case) -> Self {
+        let (market, maturity) = (case.market, case.maturity);
+        let discount = match (native_model(case), &contract.discount) {
+            (Some(model), _) => model.discount(&market.into(), maturity),
+            (None, Some(formula)) => formula.evaluate(|name| case.input(name)),
+            (None, None) => (-market.rate * maturity).exp(),
+        };
+        let variance = contract
+            .integrated_variance
+            .evaluate(|name| case.input(name));
+        // The formula only places strikes, so where it breaks down a typical variance will do.
+        let variance = if variance > 0.0 && variance.is_finite() {
+            variance
+        } else {
+            0.04 * maturity
+        };
+        Self {
+            forward: market.spot * (-market.dividend_yield * maturity).exp() / discount,
+            discount,
+            maturity,
+            deviation: variance.sqrt(),
+        }
+    }
+
+    /// Today's value of the asset, delivered at maturity.
+    pub(crate) fn asset_value(&self) -> f64 {
+        self.forward * self.discount
+    }
+
+    /// The prices of the side `wanted`, from those of the other.
+    pub(crate) fn by_parity(&self, wanted: Side, strikes: &[f64], others: &[f64]) -> Vec<f64> {
+        let sign = if wanted == Side::Call { 1.0 } else { -1.0 };
+        let pairs = others.iter().zip(strikes);
+        pairs
+            .map(|(price, strike)| price + sign * self.discount * (self.forward - strike))
+            .collect()
+    }
+
+    /// How many deviations `strike` lies above the forward.
+    pub(crate) fn deviations(&self, strike: f64) -> f64 {
+        (strike / self.forward).ln() / self.deviation
+    }
+
+    /// Black's volatility, from whichever of the two options is out of the money.
+    pub(crate) fn implied_vol(&self, strike: f64, call: f64, put: f64) -> Option<f64> {
+        let is_call = strike >= self.forward;
+        ImpliedBlackVolatility::builder()
+            .option_price(if is_call { call } else { put } / self.discount)
+            .forward(self.forward)
+            .strike(strike)
+            .expiry(self.maturity)
+            .is_call(is_call)
+            .build()?
+            .calculate::<DefaultSpecialFn>()
+            .filter(|vol| vol.is_finite() && *vol > 0.0)
+    }
+
+    /// Black's vega at the implied volatility, or zero where there is none.
+    pub(crate) fn vega(&self, strike: f64, call: f64, put: f64) -> f64 {
+        self.implied_vol(strike, call, put).map_or(0.0, |vol| {
+            let deviation = vol * self.maturity.sqrt();
+            let d1 = (self.forward / strike).ln() / deviation + deviation / 2.0;
+            self.asset_value() * (self.maturity / TAU).sqrt() * (-d1 * d1 / 2.0).exp()
+        })
+    }
+}
+
+pub(super) fn native_model(case: &Case) -> Option<Model> {
+    Model::parameter_names(&case.model)?;
+    Model::new(&case.model, case.parameters.iter()).ok()
+}

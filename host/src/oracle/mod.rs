@@ -1,0 +1,193 @@
+//! True prices and their error bounds, from whichever source has them.
+
+mod cases;
+mod expiry;
+mod prices;
+pub(crate) mod proxy;
+
+use ridge_reference_pricers::{Error, Model};
+use ridge_repository::{Case, Contract, Limit};
+
+use crate::plain;
+use crate::pricer::Pricer;
+pub(crate) use cases::{feller_ratio, has_flat_rate, in_contract, moved, snapped};
+pub(crate) use expiry::Expiry;
+pub(crate) use prices::{ReferencePrices, Source};
+
+/// The reference is asked for this share of the price tolerance.
+const ACCURACY_SHARE: f64 = 0.1;
+/// With strikes far above the spot, its bound may come to this share.
+const LARGEST_SHARE: f64 = 0.4;
+/// A reference this coarse can still convict a pricer that is far off.
+const COARSEST_ACCURACY: f64 = 1e-4;
+
+/// Whether some source covers the whole contract. A limit at no values is a change of variables.
+pub(crate) fn has_reference(contract: &Contract) -> bool {
+    Model::parameter_names(&contract.model).is_some()
+        || contract.reference.is_some()
+        || contract
+            .limits
+            .values()
+            .any(|limit| limit.at.iter().next().is_none())
+}
+
+pub(crate) struct Oracle<'a> {
+    pub contract: &'a Contract,
+    trusted: Option<&'a dyn Pricer>,
+}
+
+impl<'a> Oracle<'a> {
+    pub(crate) fn new(contract: &'a Contract, trusted: Option<&'a dyn Pricer>) -> Self {
+        Self { contract, trusted }
+    }
+
+    /// The source that covers the whole contract, if there is one.
+    pub(crate) fn primary_source(&self) -> Option<Source> {
+        match Model::parameter_names(&self.contract.model) {
+            Some(_) => Some(Source::NativeReference),
+            None => self.trusted.map(|_| Source::TrustedPlugin),
+        }
+    }
+
+    /// Sharp prices of any case, inside the contract or not, where they can be had.
+    pub(crate) fn exact(&self, case: &Case) -> Option<ReferencePrices> {
+        let found = self.primary(case).or_else(|| self.at_limit(case));
+        found?.ok()
+    }
+
+    /// Every source's prices, the best first; and why they may not suffice to judge an answer.
+    pub(crate) fn all(
+        &self,
+        case: &Case,
+        with_proxy: bool,
+    ) -> (Vec<ReferencePrices>, Option<String>) {
+        let slack = self.contract.tolerances.price * case.market.spot;
+        let proxy = with_proxy.then(|| proxy::price(self.contract, case));
+        let sources = [
+            self.primary(case),
+            benchmark(case).map(Ok),
+            self.at_limit(case),
+            proxy.flatten().map(Ok),
+        ];
+        let (mut references, mut doubts) = (Vec::new(), Vec::new());
+        for found in sources.into_iter().flatten() {
+            match (found, references.first()) {
+                (Err(reason), _) => doubts.push(reason),
+                (Ok(best), None) => {
+                    doubts.extend(coarseness(&best, slack));
+                    references.push(best);
+                }
+                (Ok(lesser), Some(best)) => match contradiction(best, &lesser, case, slack) {
+                    None => references.push(lesser),
+                    // The proxy is an approximation, so it gives way to any better source.
+                    Some(_) if lesser.source == Source::AffineProxy => {}
+                    Some(reason) => doubts.push(reason),
+                },
+            }
+        }
+        (references, doubts.into_iter().next())
+    }
+
+    pub(crate) fn limit_of(&self, case: &Case) -> Option<&Limit> {
+        let is_at = |(name, value)| case.input(name) == Some(value);
+        let mut limits = self.contract.limits.values();
+        limits.find(|limit| limit.at.iter().all(is_at))
+    }
+
+    fn primary(&self, case: &Case) -> Option<Result<ReferencePrices, String>> {
+        let source = self.primary_source()?;
+        let (Some(plugin), Some(stated)) = (self.trusted, &self.contract.reference) else {
+            return Some(self.native(source, case));
+        };
+        if let Some(defect) = case.defect() {
+            return Some(Err(defect));
+        }
+        let bound = stated.error * case.market.spot;
+        Some(match plugin.price(case).checked(case) {
+            Ok(answer) => Ok(ReferencePrices::new(
+                source,
+                answer.calls,
+                answer.puts,
+                bound,
+            )),
+            Err(failure) => Err(format!("the trusted plugin failed: {failure}")),
+        })
+    }
+
+    fn at_limit(&self, case: &Case) -> Option<Result<ReferencePrices, String>> {
+        let limit = self.limit_of(case)?;
+        let value_of = |name: &str| match limit.inputs.get(name) {
+            Some(formula) => formula.evaluate(|name| case.input(name)),
+            None => case.input(name).unwrap_or(f64::NAN),
+        };
+        let mut simpler = case.clone();
+        simpler.model.clone_from(&limit.model);
+        let names = Model::parameter_names(&limit.model)?.iter();
+        simpler.parameters = names.map(|&name| (name, value_of(name))).collect();
+        simpler.market.rate = value_of("rate");
+        simpler.market.dividend_yield = value_of("dividend_yield");
+        Some(self.native(Source::DegenerationLimit, &simpler))
+    }
+
+    fn native(&self, source: Source, case: &Case) -> Result<ReferencePrices, String> {
+        let explain = |error: Error| format!("{} gave no price: {error}", source.name());
+        let model = Model::new(&case.model, case.parameters.iter()).map_err(explain)?;
+        // The tolerance is a share of the spot, and the reference's accuracy one of the largest strike.
+        let largest = case.strikes.iter().copied().fold(0.0, f64::max);
+        let share = ACCURACY_SHARE.min(LARGEST_SHARE * case.market.spot / largest);
+        let (mut accuracy, mut easing) = (share * self.contract.tolerances.price, 2.0);
+        loop {
+            match model.price_within(&case.market.into(), case.maturity, &case.strikes, accuracy) {
+                Ok(prices) => {
+                    return Ok(ReferencePrices::new(
+                        source,
+                        prices.calls,
+                        prices.puts,
+                        prices.abs_error,
+                    ));
+                }
+                Err(Error::BoundNotReached { .. }) if accuracy < COARSEST_ACCURACY => {
+                    accuracy = (accuracy * easing).min(COARSEST_ACCURACY);
+                    easing *= 4.0;
+                }
+                Err(error) => return Err(explain(error)),
+            }
+        }
+    }
+}
+
+fn coarseness(best: &ReferencePrices, slack: f64) -> Option<String> {
+    let is_computed = !matches!(best.source, Source::Benchmark | Source::AffineProxy);
+    (is_computed && best.bounds[0] > slack).then(|| {
+        let (bound, slack) = (plain::size(best.bounds[0]), plain::size(slack));
+        let source = best.source.name();
+        format!("the error bound of {source}, {bound}, is above the price tolerance, {slack}")
+    })
+}
+
+fn contradiction(
+    best: &ReferencePrices,
+    lesser: &ReferencePrices,
+    case: &Case,
+    slack: f64,
+) -> Option<String> {
+    let index = best.first_difference(lesser, slack)?;
+    Some(format!(
+        "{} has a call of {} at strike {}, but {} has {}",
+        lesser.source.name(),
+        plain::number(lesser.calls[index]),
+        plain::number(case.strikes[index]),
+        best.source.name(),
+        plain::number(best.calls[index]),
+    ))
+}
+
+fn benchmark(case: &Case) -> Option<ReferencePrices> {
+    let (calls, puts) = (case.calls.clone()?, case.puts.clone()?);
+    Some(ReferencePrices::new(
+        Source::Benchmark,
+        calls,
+        puts,
+        case.abs_error?,
+    ))
+}

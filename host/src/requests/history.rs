@@ -1,0 +1,111 @@
+//! What an instance prices before a case, chosen so that a careless cache mistakes it for the case.
+
+use ridge_repository::{Case, Contract};
+
+use crate::oracle::{Expiry, moved, snapped};
+
+/// More than a table of 64 entries holds.
+const LONG: u32 = 70;
+
+/// A history follows from the case, so that it follows again as the case shrinks.
+#[derive(Clone, Debug)]
+pub(crate) enum History {
+    /// The case itself.
+    Same,
+    /// One input moves, by this share of its [`room`].
+    Moved { input: String, share: f64 },
+    /// One input has the other sign.
+    Negated(String),
+    /// Two inputs trade values, which a key that sums them does not notice.
+    Swapped([String; 2]),
+    /// Rate and yield move together, and leave the forward as it is.
+    SameForward,
+    /// Spot and strikes move together.
+    SameMoneyness,
+    /// Every strike moves, by this share of its way to the forward.
+    Strikes { share: f64 },
+    /// The strikes move, but not their number or their ends.
+    InnerStrikes,
+    /// Many requests, all different.
+    Long,
+}
+
+impl History {
+    /// Some may lie outside the contract.
+    pub(crate) fn requests(&self, contract: &Contract, case: &Case) -> Vec<Case> {
+        let mut other = case.clone();
+        match self {
+            Self::Same => {}
+            Self::Moved { input, share } => nudge(contract, &mut other, input, *share),
+            Self::Negated(input) => other.set_input(input, -case.input(input).unwrap_or(f64::NAN)),
+            Self::Swapped([first, second]) => {
+                for (to, from) in [(first, second), (second, first)] {
+                    other.set_input(to, case.input(from).unwrap_or(f64::NAN));
+                }
+            }
+            Self::SameForward => {
+                nudge(contract, &mut other, "dividend_yield", 1.0);
+                let carry = case.market.rate - case.market.dividend_yield;
+                other.market.rate =
+                    snapped(contract.ranges["rate"], other.market.dividend_yield + carry);
+            }
+            Self::SameMoneyness => {
+                // A power of two leaves every ratio the same to the last bit.
+                let has_room = contract.ranges["spot"].contains(2.0 * case.market.spot);
+                let factor = if has_room { 2.0 } else { 0.5 };
+                other.market.spot *= factor;
+                other
+                    .strikes
+                    .iter_mut()
+                    .for_each(|strike| *strike *= factor);
+            }
+            Self::Strikes { share } => {
+                let forward = Expiry::new(contract, case).forward;
+                for strike in &mut other.strikes {
+                    *strike += share * (forward - *strike);
+                }
+            }
+            Self::InnerStrikes => {
+                let inner = other.strikes.iter_mut().skip(1);
+                for (strike, next) in inner.zip(case.strikes.iter().skip(2)) {
+                    *strike = strike.midpoint(*next);
+                }
+            }
+            Self::Long => {
+                return (1..=LONG)
+                    .map(|turn| drifted(contract, case, turn))
+                    .collect();
+            }
+        }
+        vec![other.sorted()]
+    }
+}
+
+/// How far `input` can move while the strikes, which stay put, remain inside the contract.
+pub(crate) fn room(contract: &Contract, case: &Case, input: &str) -> f64 {
+    let range = contract.ranges[input];
+    match input {
+        "spot" => 0.1 * case.market.spot,
+        "maturity" => 0.5 * case.maturity,
+        _ => 0.25 * (range.high - range.low),
+    }
+}
+
+fn nudge(contract: &Contract, case: &mut Case, input: &str, share: f64) {
+    let (range, step) = (contract.ranges[input], share * room(contract, case, input));
+    let value = case.input(input).unwrap_or(f64::NAN);
+    let nudged = if value + step <= range.high {
+        value + step
+    } else {
+        (value - step).max(range.low)
+    };
+    case.set_input(input, nudged);
+}
+
+fn drifted(contract: &Contract, case: &Case, turn: u32) -> Case {
+    moved(contract, case, |drifted| {
+        for (input, _) in case.inputs() {
+            nudge(contract, drifted, input, f64::from(turn) / f64::from(LONG));
+        }
+    })
+}

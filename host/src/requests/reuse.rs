@@ -1,0 +1,111 @@
+//! Requests to an instance that has priced before.
+
+use ridge_repository::Case;
+
+use super::{History, Relation, Scenario, Space, Stage, history, strikes};
+use crate::oracle::moved;
+
+/// How far an input moves, as a share of its room: plainly, and slightly.
+const SHARES: [f64; 2] = [0.9, 0.004];
+/// Moves that a key rounded to two, three or four decimals does not notice.
+const UNSEEN_MOVES: [f64; 3] = [4e-3, 4e-4, 4e-5];
+/// Six decimals matter only to the shortest maturities.
+const UNSEEN_TIME: f64 = 4.9e-7;
+/// A round number plus this is far from the next cell of a key, whether that rounds or truncates.
+const INTO_THE_CELL: f64 = 1e-9;
+
+pub(crate) fn scenarios(space: &mut Space) -> Vec<Scenario> {
+    let ordinary = strikes::window(space.contract, &space.ordinary(), 5, 2.0, 0.25);
+    let of_ordinary = |history| (ordinary.clone(), history);
+    let pairs = (plain_changes(space, &ordinary).into_iter().map(of_ordinary))
+        .chain(unseen_changes(space))
+        .chain(same_forward(space, &ordinary))
+        .chain(other_signs(space, &ordinary))
+        .chain([of_ordinary(History::Long)]);
+    let scenarios = pairs.zip(1..).map(|((mut case, history), number)| {
+        case.id = format!("invariance-reuse-{number}");
+        Scenario::new(Stage::Invariances, case).related_by(Relation::Reuse(history))
+    });
+    scenarios.collect()
+}
+
+fn plain_changes(space: &Space, case: &Case) -> Vec<History> {
+    let mut histories = vec![History::Same];
+    for share in SHARES {
+        histories.extend(space.axes.iter().map(|axis| History::Moved {
+            input: axis.name.clone(),
+            share,
+        }));
+        histories.push(History::Strikes { share });
+    }
+    histories.extend([History::InnerStrikes, History::SameMoneyness]);
+    let swaps = space.like_pairs().filter(|[first, second]| {
+        let fits = |name: &str, other| {
+            case.input(name)
+                .is_some_and(|value| space.contract.ranges[other].contains(value))
+        };
+        fits(&first.name, &second.name) && fits(&second.name, &first.name)
+    });
+    histories.extend(swaps.map(|pair| History::Swapped(pair.map(|axis| axis.name.clone()))));
+    histories
+}
+
+/// With no carry where the contract allows, so that the forward stays the same to the last bit.
+fn same_forward(space: &Space, case: &Case) -> Option<(Case, History)> {
+    let contract = space.contract;
+    let no_carry = moved(contract, case, |case| {
+        case.market.rate = case.market.dividend_yield
+    });
+    let start = [no_carry, case.clone()]
+        .into_iter()
+        .find(|case| contract.covers(case))?;
+    Some((start, History::SameForward))
+}
+
+fn other_signs(space: &Space, case: &Case) -> Vec<(Case, History)> {
+    let changes = space.axes.iter().filter_map(|axis| {
+        let size = 0.7 * axis.range.high.min(-axis.range.low);
+        let start = moved(space.contract, case, |case| {
+            case.set_input(&axis.name, size)
+        });
+        (size > 0.0 && space.contract.covers(&start))
+            .then(|| (start, History::Negated(axis.name.clone())))
+    });
+    changes.collect()
+}
+
+/// Each input starts from the low end of a positive range, where a given move matters most.
+fn unseen_changes(space: &Space) -> Vec<(Case, History)> {
+    let contract = space.contract;
+    let mut changes = Vec::new();
+    for axis in space
+        .axes
+        .iter()
+        .filter(|axis| axis.range.low < axis.range.high)
+    {
+        let start = if axis.range.low > 0.0 {
+            axis.range.low
+        } else {
+            axis.default
+        };
+        let mut case = contract.default_case();
+        case.set_input(&axis.name, start + INTO_THE_CELL);
+        if !contract.covers(&case) {
+            continue;
+        }
+        let case = strikes::window(contract, &case, 2, 1.5, 0.25);
+        let room = history::room(contract, &case, &axis.name);
+        let finest = (axis.name == "maturity").then_some(UNSEEN_TIME);
+        changes.extend(
+            UNSEEN_MOVES
+                .into_iter()
+                .chain(finest)
+                .filter(|&step| step < room)
+                .map(|step| {
+                    let (input, share) = (axis.name.clone(), step / room);
+                    (case.clone(), History::Moved { input, share })
+                }),
+        );
+    }
+    changes
+}

@@ -1,0 +1,133 @@
+//! One question to a pricer.
+
+use ridge_repository::{Case, Contract};
+use serde::Serialize;
+
+use super::History;
+use crate::checks::{Check, calendar, invariance};
+use crate::oracle::{Expiry, moved};
+
+/// The parts of a validation, in the order in which they run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Stage {
+    Corners,
+    Design,
+    Witnesses,
+    Benchmarks,
+    Limits,
+    Proxy,
+    Invariances,
+    Special,
+    Extremes,
+    Random,
+    Climb,
+    Refinement,
+    OutsideContract,
+}
+
+/// A case to price, and perhaps further requests whose answer must agree with it.
+#[derive(Clone, Debug)]
+pub(crate) struct Scenario {
+    pub stage: Stage,
+    pub case: Case,
+    pub relation: Option<Relation>,
+}
+
+impl Scenario {
+    pub(crate) fn new(stage: Stage, case: Case) -> Self {
+        Self {
+            stage,
+            case,
+            relation: None,
+        }
+    }
+
+    pub(crate) fn related_by(self, relation: Relation) -> Self {
+        let relation = Some(relation);
+        Self { relation, ..self }
+    }
+
+    pub(crate) fn with_case(&self, case: Case) -> Self {
+        Self {
+            case,
+            ..self.clone()
+        }
+    }
+}
+
+/// How the second request follows from the case, so that it follows again as the case shrinks.
+#[derive(Clone, Debug)]
+pub(crate) enum Relation {
+    Scale {
+        spot: f64,
+    },
+    Carry {
+        rate: f64,
+        dividend_yield: f64,
+    },
+    Reversed,
+    Rotated,
+    Alone {
+        moneyness: f64,
+    },
+    Refined,
+    Later {
+        factor: f64,
+    },
+    /// One instance prices the history, and then the case.
+    Reuse(History),
+}
+
+impl Relation {
+    pub(crate) fn check(&self) -> &'static Check {
+        match self {
+            Self::Scale { .. } => &invariance::SCALE,
+            Self::Carry { .. } => &invariance::CARRY,
+            Self::Reversed | Self::Rotated => &invariance::ORDER,
+            Self::Alone { .. } => &invariance::ALONE,
+            Self::Refined => &invariance::REFINEMENT,
+            Self::Later { .. } => &calendar::CHECK,
+            Self::Reuse(History::Same) => &invariance::REPEAT,
+            Self::Reuse(_) => &invariance::REUSE,
+        }
+    }
+
+    pub(crate) fn shares_instance(&self) -> bool {
+        matches!(self, Self::Reuse(_))
+    }
+
+    /// Only a history has more than one.
+    pub(crate) fn other_requests(&self, contract: &Contract, case: &Case) -> Vec<Case> {
+        let mut other = case.clone();
+        match *self {
+            Self::Scale { spot } => other = moved(contract, case, |case| case.market.spot = spot),
+            Self::Carry {
+                rate,
+                dividend_yield,
+            } => {
+                other = moved(contract, case, |case| {
+                    case.market.rate = rate;
+                    case.market.dividend_yield = dividend_yield;
+                });
+            }
+            Self::Reversed => other.parameters = case.parameters.iter().rev().collect(),
+            Self::Rotated => {
+                let rest = case.parameters.iter().skip(1);
+                other.parameters = rest.chain(case.parameters.iter().take(1)).collect();
+            }
+            Self::Alone { moneyness } => {
+                let wanted = moneyness * Expiry::new(contract, case).forward;
+                let index = case.strikes.partition_point(|&strike| strike < wanted);
+                other = case.with_strikes_at(&[index.min(case.strikes.len() - 1)]);
+            }
+            Self::Refined => other.refinement += 1,
+            Self::Later { factor } => {
+                let later = (case.maturity * factor).min(contract.ranges["maturity"].high);
+                other = moved(contract, case, |case| case.maturity = later);
+            }
+            Self::Reuse(ref history) => return history.requests(contract, case),
+        }
+        vec![other]
+    }
+}

@@ -1,0 +1,111 @@
+//! Where the strikes of a request lie.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use ridge_repository::{Case, Contract};
+
+use super::Random;
+use crate::oracle::Expiry;
+use crate::plain;
+
+/// In one request.
+pub(super) const MOST: usize = 300;
+
+/// `case` with strikes at these values of log(K/F), moved into the contract's range.
+pub(crate) fn place(
+    contract: &Contract,
+    case: &Case,
+    log_moneyness: impl IntoIterator<Item = f64>,
+) -> Case {
+    let forward = Expiry::new(contract, case).forward;
+    let range = contract.moneyness;
+    let strike = |place: f64| forward * place.exp().clamp(range.low, range.high);
+    let mut case = case.clone();
+    case.strikes = log_moneyness.into_iter().map(strike).collect();
+    (case.calls, case.puts, case.abs_error, case.source) = (None, None, None, None);
+    case.sorted()
+}
+
+/// The forward, and `per_side` even steps each way to `deviations` or `cap`, whichever is nearer.
+pub(crate) fn window(
+    contract: &Contract,
+    case: &Case,
+    per_side: i32,
+    deviations: f64,
+    cap: f64,
+) -> Case {
+    let width = (deviations * Expiry::new(contract, case).deviation).min(cap);
+    let below = width.min(-contract.moneyness.low.ln());
+    let above = width.min(contract.moneyness.high.ln());
+    let steps = (-per_side..=per_side)
+        .map(|step| f64::from(step) / f64::from(per_side) * if step < 0 { below } else { above });
+    place(contract, case, steps)
+}
+
+/// `case` with `count` of its strikes: one near the money, one at an end, and then any.
+/// `keeps_the_forward` makes the first the nearest of all.
+pub(crate) fn few(
+    contract: &Contract,
+    case: &Case,
+    count: usize,
+    keeps_the_forward: bool,
+    random: &mut Random,
+) -> Case {
+    const NEAR: f64 = 1.5;
+    let expiry = Expiry::new(contract, case);
+    let distance = |index: &usize| expiry.deviations(case.strikes[*index]).abs();
+    let mut all: Vec<usize> = (0..case.strikes.len()).collect();
+    all.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let near = all.partition_point(|index| !keeps_the_forward && distance(index) <= NEAR);
+    let mut chosen = Vec::from_iter(all[..near.max(1)].choose(random).copied());
+    chosen.push(if random.random() { 0 } else { all.len() - 1 });
+    all.retain(|index| !chosen.contains(index));
+    chosen.extend(all.sample(random, count));
+    chosen.dedup();
+    chosen.truncate(count);
+    case.with_strikes_at(&chosen).sorted()
+}
+
+/// Any number of strikes, unevenly spaced: most where the distribution is, and some anywhere.
+pub(crate) fn irregular(contract: &Contract, case: &Case, random: &mut Random) -> Case {
+    let expiry = Expiry::new(contract, case);
+    let (low, high) = (contract.moneyness.low.ln(), contract.moneyness.high.ln());
+    let count = match random.random_range(0..100) {
+        0..4 => 1,
+        4..10 => random.random_range(2..=5),
+        10..98 => random.random_range(12..=32),
+        _ => random.random_range(33..=MOST),
+    };
+    // Some requests lie wholly on one side of the forward, or wholly near it.
+    let style = random.random_range(0..20);
+    let places = (0..count).map(|_| {
+        let spread = if style == 0 { 0.5 } else { 4.0 } * expiry.deviation;
+        let place = match random.random_range(0..40) {
+            0 => 0.0,
+            1 => (case.market.spot / expiry.forward).ln(),
+            2 if style > 0 => low,
+            3 if style > 0 => high,
+            4..16 if style > 0 => random.random_range(low..=high),
+            _ => random.random_range((-spread).max(low)..=spread.min(high)),
+        };
+        match style {
+            1 => place.abs(),
+            2 => -place.abs(),
+            _ => place,
+        }
+    });
+    let mut case = place(contract, case, places.collect::<Vec<_>>());
+    let is_round = random.random_bool(0.1);
+    for strike in &mut case.strikes {
+        let is_spot = (*strike / case.market.spot - 1.0).abs() < 1e-14;
+        let tidy = if is_spot {
+            case.market.spot
+        } else {
+            plain::rounded(*strike, 3)
+        };
+        if (is_spot || is_round) && contract.moneyness.contains(tidy / expiry.forward) {
+            *strike = tidy;
+        }
+    }
+    case.sorted()
+}

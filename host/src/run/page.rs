@@ -1,0 +1,104 @@
+//! A run's summary as a web page.
+
+use serde_json::{Value, json};
+
+use super::iteration::Iteration;
+use super::summary::{Summary, difference};
+use crate::report::Curve;
+use crate::report::html::{figure, finding};
+use crate::report::plot::{self, Axis, Style};
+use crate::{plain, templates};
+
+const MAX_DIFFERENCE_CHARS: usize = 60_000;
+
+/// `sources` holds each iteration's, where it has one.
+pub(super) fn render(summary: &Summary, sources: &[Option<String>]) -> anyhow::Result<String> {
+    let mut before = "";
+    let iterations = summary
+        .iterations
+        .iter()
+        .zip(sources)
+        .map(|(iteration, source)| {
+            let change = source
+                .as_deref()
+                .map(|source| difference(std::mem::replace(&mut before, source), source, 3));
+            section(iteration, &change.unwrap_or_default())
+        });
+    let by_iteration = |value: &dyn Fn(&Iteration) -> f64| -> Curve {
+        summary
+            .iterations
+            .iter()
+            .map(|iteration| (iteration.number as f64, value(iteration)))
+            .collect()
+    };
+    let categories: Vec<_> = summary
+        .iterations
+        .first()
+        .iter()
+        .flat_map(|first| first.scores.keys().copied())
+        .collect();
+    let scores: Vec<Curve> = categories
+        .iter()
+        .map(|category| {
+            by_iteration(&|iteration| {
+                iteration
+                    .scores
+                    .get(category)
+                    .copied()
+                    .map_or(f64::NAN, f64::from)
+            })
+        })
+        .collect();
+    let (across, labels) = (
+        Axis::Count("iteration"),
+        categories
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>(),
+    );
+    let energy = plot::curves(
+        &[by_iteration(&|iteration| 1.0 + iteration.energy)],
+        [across, Axis::Log("1 + energy", 1.0)],
+        Style::Marked,
+        Some(1.0),
+    );
+    let figures = [
+        figure("Energy", "A pass lies on the dashed line.", &[], energy),
+        figure(
+            "Scores",
+            "Out of 20.",
+            &labels,
+            plot::curves(&scores, [across, Axis::Count("score")], Style::Marked, None),
+        ),
+    ];
+    templates::render(
+        "run.html",
+        json!({
+            "summary": summary,
+            "columns": Summary::COLUMNS,
+            "iterations": iterations.collect::<Vec<_>>(),
+            "figures": figures.into_iter().flatten().collect::<Vec<_>>(),
+        }),
+    )
+}
+
+fn section(iteration: &Iteration, change: &str) -> Value {
+    let report = iteration.measured.as_ref().map(|measured| {
+        let name = measured
+            .confirmation_seed
+            .map_or("report", |_| "confirmation");
+        format!("iterations/{:03}/{name}.html", iteration.number)
+    });
+    let findings = iteration.findings.iter().map(|found| finding(found, None));
+    json!({
+        "number": iteration.number,
+        "headline": iteration.headline(),
+        "verdict": iteration.verdict,
+        "row": iteration.row(),
+        "note": iteration.note,
+        "inspections": iteration.inspections,
+        "report": report,
+        "findings": findings.collect::<Vec<_>>(),
+        "change": plain::block(change, MAX_DIFFERENCE_CHARS).lines().collect::<Vec<_>>(),
+    })
+}

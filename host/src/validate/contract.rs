@@ -1,0 +1,75 @@
+//! Which contract a pricer is held to, and how much of it the pricer can be asked.
+
+use ridge_repository::{Blueprint, Contract, Sides};
+
+use crate::diagnose::{self, Finding};
+use crate::error::Error;
+use crate::options::Options;
+use crate::pricer::{Description, Offer, Side};
+use crate::sandbox::{Plugin, Sandbox};
+
+/// What `contract` asks for, and the pricer does not offer.
+pub(super) fn shortfalls(contract: &Contract, offer: &Offer) -> Vec<Finding> {
+    let is_varied = |input: &&String| {
+        contract
+            .ranges
+            .get(*input)
+            .is_some_and(|range| range.low < range.high)
+    };
+    let inputs: Vec<&String> = offer.lacks.iter().filter(is_varied).collect();
+    let is_missing = |side: &Side| side.is_among(contract.sides) && !side.is_among(offer.sides);
+    let sides = [Side::Call, Side::Put].into_iter().filter(is_missing);
+    let of_inputs = (!inputs.is_empty()).then(|| diagnose::missing_inputs(&inputs));
+    of_inputs
+        .into_iter()
+        .chain(sides.map(diagnose::missing_side))
+        .collect()
+}
+
+/// The part of `contract` that a pricer can be asked. There is none if it lacks more than a yield or a side.
+pub(crate) fn narrowed(contract: &Contract, offer: &Offer) -> Option<Contract> {
+    let mut narrowed = contract.clone();
+    for input in &offer.lacks {
+        let is_fixed = contract
+            .ranges
+            .get(input)
+            .is_none_or(|range| range.low == range.high);
+        let is_no_yield =
+            input == "dividend_yield" && contract.default_case().input(input) == Some(0.0);
+        (is_fixed || is_no_yield).then_some(())?;
+        narrowed.hold_at_default(input);
+    }
+    narrowed.sides = match (contract.sides, offer.sides) {
+        (Sides::Both, sides) | (sides, Sides::Both) => sides,
+        (asked, offered) => (asked == offered).then_some(asked)?,
+    };
+    Some(narrowed)
+}
+
+pub(crate) fn select(description: &Description) -> Result<Blueprint, Error> {
+    let model = description.model_key();
+    // A plugin's word picks among the built-in names only, never a file.
+    if Blueprint::built_in_names().any(|name| name == model) {
+        return Blueprint::load(model).map_err(Error::setup);
+    }
+    let names: Vec<&str> = Blueprint::built_in_names().collect();
+    Err(Error::new(&format!(
+        "the plugin names the model \"{}\", which has no built-in blueprint ({}); \
+         give one with --blueprint",
+        description.model,
+        names.join(", ")
+    )))
+}
+
+pub(crate) fn trusted_plugin(
+    contract: &Contract,
+    options: &Options,
+) -> Result<Option<Plugin>, Error> {
+    let loaded = contract
+        .reference
+        .as_ref()
+        .map(|reference| Sandbox::new(options.reference_limits)?.load_bytes(&reference.bytes));
+    loaded
+        .transpose()
+        .map_err(|cause| Error::new(&format!("the blueprint's reference plugin: {cause}")))
+}
