@@ -101,7 +101,11 @@ def seed_everything(seed: int, module: types.ModuleType) -> None:
 def load(pricer: Pricer) -> list[str]:
     """Returns what a report must say of the lines that were left out."""
     with open(pricer.file, "rb") as source:
-        tree = ast.parse(source.read(), pricer.file)
+        text = source.read()
+    if b"\0" in text:
+        line = text[: text.index(b"\0")].count(b"\n") + 1
+        raise SyntaxError("a zero byte (save the file as UTF-8)", (pricer.file, line, 1, ""))
+    tree = ast.parse(text, pricer.file)
     module = pricer.module
     module.__file__, module.__package__ = pricer.file, pricer.package
     sys.modules[module.__name__] = module

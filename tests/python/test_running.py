@@ -222,3 +222,8 @@ for case in map(json.loads, sys.stdin.read().splitlines()):
         assert "--model" in complaint("validate", "--command", "cat")
         assert "no program `absent`" in complaint("validate", "--command", "absent", "--model", "heston")
         assert "absent" in complaint("validate", "--command", "python3 -c 'import absent'", "--model", "heston")
+
+
+def test_a_file_in_utf_16_is_not_blamed(desk):
+    (desk / "p.py").write_text(canonical(), encoding="utf-16")
+    assert "save the file as UTF-8" in complaint("validate", "p.py")

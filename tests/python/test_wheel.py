@@ -9,7 +9,9 @@ from pricers import canonical
 
 
 def test_validates_a_python_file_and_a_plugin(desk):
-    run("maturin", "build", "--release", "--target-dir", TARGET, "--out", desk / "wheels", cwd=ROOT)
+    # The other tests may have chosen another compiler, for its WebAssembly target.
+    usual = {name: value for name, value in os.environ.items() if name != "RUSTC"}
+    run("maturin", "build", "--release", "--target-dir", TARGET, "--out", desk / "wheels", cwd=ROOT, env=usual)
     run(sys.executable, "-m", "venv", "venv")
     run("venv/bin/pip", "install", "--no-index", *(desk / "wheels").iterdir())
     shutil.copy(plugin("heston"), "heston.wasm")
