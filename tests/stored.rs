@@ -2,11 +2,11 @@
 
 use crate::support::{Desk, root};
 
-fn format_1() -> Desk {
+fn stored(folder: &str) -> Desk {
     let desk = Desk::new();
     let copied = std::process::Command::new("cp")
         .arg("-R")
-        .arg(root().join("fixtures/stored/format-1/."))
+        .arg(root().join(format!("fixtures/stored/{folder}/.")))
         .arg(desk.path(""))
         .status();
     assert!(copied.unwrap().success());
@@ -15,7 +15,7 @@ fn format_1() -> Desk {
 
 #[test]
 fn a_run_opens_whole_and_goes_on() {
-    let desk = format_1();
+    let desk = stored("format-1");
     let before = desk.json("run/summary.json");
     desk.run("run run").expect(1, "from iteration 2");
     assert_eq!(
@@ -28,7 +28,7 @@ fn a_run_opens_whole_and_goes_on() {
 
 #[test]
 fn a_repository_opens_whole() {
-    let desk = format_1();
+    let desk = stored("format-1");
     for name in [
         "black-scholes-build-error",
         "black-scholes-closed-form-non-finite",
@@ -42,7 +42,7 @@ fn a_repository_opens_whole() {
 
 #[test]
 fn a_blueprint_cases_and_a_plugin_open() {
-    let desk = format_1();
+    let desk = stored("format-1");
     desk.run("blueprint check blueprint.toml")
         .expect(0, "model hhw");
     desk.run("validate plugin.wasm").expect(0, "PASS");
@@ -57,8 +57,25 @@ fn a_blueprint_cases_and_a_plugin_open() {
 }
 
 #[test]
+fn a_plugin_built_from_c_keeps_its_binding() {
+    let desk = stored("format-1-as-written");
+    let report = desk.run("validate calls.wasm").expect(0, "on calls only");
+    assert!(report.stdout.contains("bs_call(S=spot, K=strike"));
+}
+
+#[test]
+fn a_run_with_a_python_pricer_opens_whole() {
+    let desk = stored("format-1-as-written");
+    let (before, best) = (desk.json("run/summary.json"), desk.read("run/best.py"));
+    std::fs::remove_file(desk.path("run/best.py")).unwrap();
+    desk.run("run run").expect(1, "best.py, from iteration 1");
+    assert_eq!(desk.json("run/summary.json"), before);
+    assert_eq!(desk.read("run/best.py"), best);
+}
+
+#[test]
 fn a_later_format_is_refused_and_left_alone() {
-    let desk = format_1();
+    let desk = stored("format-1");
     let later = desk
         .read("run/run.json")
         .replace("\"format\": 1", "\"format\": 2");

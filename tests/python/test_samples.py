@@ -5,14 +5,14 @@ import json
 import pytest
 from harness import WRITTEN, complaint, report, ridge
 
-#: The first finding's category and the input that it blames, if any. None for a pass.
+#: The first finding's category. None for a pass.
+#: The simulation takes over a minute, and is left to `scripts/bench.sh written`.
 VERDICTS = {
     "as-written/black_scholes_call_put.py": None,
     "as-written/merton_series.py": None,
     "as-written/merton_throws.cpp": None,
     "as-written/heston_quad_scalar.py": "METHOD-ALGO",
     "as-written/heston_cos_dataclass.py": "METHOD-ALGO",
-    "as-written/heston_monte_carlo.py": "METHOD-CHOICE",
     "as-written/heston_struct.cpp": "METHOD-ALGO",
     "libraries/ql_european.py": None,
     "libraries/ql_heston.py": "METHOD-ALGO",
