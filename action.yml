@@ -3,7 +3,7 @@ description: Validates option pricers, and fails unless every one passes.
 
 inputs:
   plugins:
-    description: The pricers (.py, .cpp, .c, .rs or .wasm), as one path or glob on each line.
+    description: The pricers (.py, .cpp, .c, .rs or .wasm) or tables of prices (.csv, .xlsx, .json), as one path or glob on each line.
     required: true
   blueprint:
     description: A built-in blueprint or a TOML file. By default, that of the model each plugin names.

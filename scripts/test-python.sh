@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Lints the Python and runs tests/python, passing its arguments to pytest. Writes only under target/ and the
-# temporary folder, apart from installing Chromium and a C++ compiler for WebAssembly if they are missing.
+# temporary folder, apart from installing Chromium, LibreOffice and a C++ compiler for WebAssembly if they are missing.
 #
 # RIDGE_HOST is the binary (default: target/release/ridge-host) and RIDGE_FIXTURES the plugins (default:
 # fixtures/wasm). Some tests compile Rust: first run `eval "$(scripts/wasm-toolchain.sh)"`.
@@ -48,10 +48,13 @@ python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv || fail "c
 make_venv &
 has_chromium=true
 command -v chromium >/dev/null || command -v chromium-browser >/dev/null || apt_install chromium || has_chromium=false
+has_calc=true
+command -v soffice >/dev/null || apt_install libreoffice-calc || has_calc=false
 has_clang=true
 [[ -n ${WASI_SDK_PATH:-} ]] || dpkg -s "${CLANG_PACKAGES[@]}" &>/dev/null || apt_install "${CLANG_PACKAGES[@]}" || has_clang=false
 wait $! || fail "cannot install $REQUIREMENTS"
 $has_chromium || fail "cannot install Chromium, which takes apt and root or sudo; put a \`chromium\` on PATH"
+$has_calc || fail "cannot install LibreOffice Calc; put its \`soffice\` on PATH"
 $has_clang || fail "cannot install ${CLANG_PACKAGES[*]}; unpack wasi-sdk, and set WASI_SDK_PATH to its folder"
 # An ordinary user must be able to run a Python, whoever owns the one on PATH.
 [[ -x /usr/bin/python3 ]] || apt_install python3 || fail "cannot install python3"

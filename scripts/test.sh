@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Rebuilds the plugins from source, lints both workspaces and runs every test. Writes only under target/,
-# apart from installing the WebAssembly toolchains and Chromium if they are missing.
+# Rebuilds the plugins from source, lints every workspace and runs every test. Writes only under target/,
+# apart from installing the WebAssembly toolchains, Chromium and LibreOffice if they are missing.
 set -euo pipefail
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
@@ -13,7 +13,7 @@ readonly plugins=$CARGO_TARGET_DIR/rebuilt-fixtures
 rm -rf "$plugins"
 scripts/build-fixtures.sh "$plugins"
 
-for manifest in "$GUESTS" Cargo.toml; do
+for manifest in "$GUESTS" Cargo.toml fuzz/Cargo.toml; do
     cargo fmt --manifest-path "$manifest" --all --check
     cargo clippy --manifest-path "$manifest" --release --locked --workspace --all-targets -- -D warnings
 done

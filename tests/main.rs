@@ -21,3 +21,4 @@ mod sandbox;
 mod simulation;
 mod stored;
 mod support;
+mod tables;

@@ -9,6 +9,7 @@ import american
 import commands
 import references
 import scaling
+import tables
 import written
 
 SECTIONS = {
@@ -19,6 +20,7 @@ SECTIONS = {
     "python": commands.python_plugin,
     "written": written.report,
     "scaling": scaling.report,
+    "tables": tables.report,
 }
 
 parser = argparse.ArgumentParser(prog="scripts/bench.sh", description="Measures speed and memory.")

@@ -65,10 +65,7 @@ pub(crate) fn size(value: f64) -> String {
 
 /// "a", "a and b", or "a, b and c".
 pub(crate) fn list(items: &[String]) -> String {
-    match items {
-        [all @ .., last] if !all.is_empty() => format!("{} and {last}", all.join(", ")),
-        _ => items.concat(),
-    }
+    ridge_repository::table::listed(items.iter().cloned())
 }
 
 /// "1 case", or "2 cases".
@@ -161,11 +158,25 @@ pub(crate) fn json(value: &impl serde::Serialize) -> serde_json::Result<String> 
     Ok(text + "\n")
 }
 
+/// Whether it steers a terminal, turns the text around, or takes no room. Accents, joiners and wide spaces do not.
+fn is_hidden(character: char) -> bool {
+    character.is_control()
+        || matches!(
+            character,
+            '\u{ad}' | '\u{61c}' | '\u{180e}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}'
+                | '\u{2028}'..='\u{202e}'
+                | '\u{2060}'..='\u{206f}'
+                | '\u{fdd0}'..='\u{fdef}'
+                | '\u{fff0}'..='\u{fffb}'
+                | '\u{fffe}' | '\u{ffff}'
+                | '\u{e0000}'..='\u{e00ff}'
+        )
+}
+
 fn visible(character: char) -> impl Iterator<Item = char> {
     let kept = match character {
         '\n' | '\t' => Some(' '),
-        '"' | '\'' | '\\' => Some(character),
-        _ => None,
+        _ => (!is_hidden(character)).then_some(character),
     };
     let escaped = kept.is_none().then(|| character.escape_debug());
     kept.into_iter().chain(escaped.into_iter().flatten())

@@ -1,11 +1,10 @@
 //! What the measurement sees of a pricer, however that is run.
 
-use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-pub(crate) use ridge_repository::Sides;
-use ridge_repository::{Blueprint, Case, Greeks, SideGreeks};
+use ridge_repository::{Blueprint, Case, Greeks};
+pub(crate) use ridge_repository::{Side, Sides};
 use serde::{Deserialize, Serialize};
 
 use crate::plain;
@@ -50,45 +49,6 @@ pub(crate) fn starting_case(model: &str) -> Case {
     case
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Side {
-    Call,
-    Put,
-}
-
-impl Side {
-    pub(crate) fn other(self) -> Self {
-        match self {
-            Self::Call => Self::Put,
-            Self::Put => Self::Call,
-        }
-    }
-
-    pub(crate) fn of(self, greeks: &Greeks) -> &SideGreeks {
-        match self {
-            Self::Call => &greeks.calls,
-            Self::Put => &greeks.puts,
-        }
-    }
-
-    pub(crate) fn is_among(self, sides: Sides) -> bool {
-        !matches!(
-            (self, sides),
-            (Self::Call, Sides::Puts) | (Self::Put, Sides::Calls)
-        )
-    }
-}
-
-impl fmt::Display for Side {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Call => "call",
-            Self::Put => "put",
-        })
-    }
-}
-
 /// What keeps a pricer from doing harm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -99,6 +59,8 @@ pub enum Runner {
     Confined,
     /// Nothing.
     Unconfined,
+    /// No code was run, as for a table of prices.
+    None,
 }
 
 /// What a pricer with a signature of its own can be asked, and how it is called. Reports show it as `binding`.

@@ -164,6 +164,12 @@ pub(crate) const COMMON_INPUTS: [&str; 4] = ["spot", "rate", "dividend_yield", "
 /// Users wrote models of their own under these names before they were built in, and those still open.
 pub(crate) const LATE_MODELS: [&str; 2] = ["black-76", "bachelier"];
 
+/// The built-in model that `name` means, in whatever letter case. A user's own model may bear a late one's name.
+pub(crate) fn built_in_model(name: &str) -> Option<&'static str> {
+    let wanted = crate::lenient::key(name).replace('_', "-");
+    Model::names().find(|model| *model == wanted && !LATE_MODELS.contains(model))
+}
+
 impl Case {
     /// A European case with no label, at refinement 0 and seed 0.
     pub fn new(

@@ -1,6 +1,8 @@
 //! The one error type, and spelling suggestions for it.
 
-/// Why a file could not be used, in one line that names the file and the cause.
+/// Why a file could not be used, in a line that names the file and the cause.
+///
+/// A table may have several problems, and each then gets a further line.
 #[derive(Debug, thiserror::Error)]
 #[error("{place}: {cause}")]
 pub struct Error {

@@ -42,6 +42,10 @@ const WORDS: [&str; 20] = [
     "codes",
 ];
 
+/// Keys of a case whose values are money, so that a percentage would not say of what.
+const AMOUNTS: [&str; 4] = ["strikes", "calls", "puts", "level"];
+const NUMBERS: [&str; 5] = ["spot", "rate", "dividend_yield", "maturity", "strikes"];
+
 /// A key as the formats spell it: `Dividend Yield` is `dividend_yield`.
 pub(crate) fn key(text: &str) -> String {
     text.trim()
@@ -67,6 +71,9 @@ fn tidy(value: Value, parent: &str, holds_numbers: bool) -> Result<Value, String
                 };
                 // The keys of a named set are the user's names too.
                 let context = if parent == "sets" { "at" } else { &name };
+                if value.is_null() && parent == "parameters" {
+                    return Err(format!("`{name}` is null, and must be a number"));
+                }
                 let value = tidy(value, context, holds_numbers && !WORDS.contains(&context))?;
                 if tidied.insert(name.clone(), value).is_some() {
                     return Err(format!("`{name}` is given twice"));
@@ -84,10 +91,16 @@ fn tidy(value: Value, parent: &str, holds_numbers: bool) -> Result<Value, String
             key(&text).replace('_', "-").into()
         }
         Value::String(text) if holds_numbers => {
-            match text.trim().parse().or_else(|_| number::parse(&text, None)) {
-                Ok(value) => whole_if_possible(value),
-                Err(_) => Value::String(text),
+            match (text.trim().parse(), number::parse(&text, None)) {
+                (_, Ok(number)) if number.is_percent && AMOUNTS.contains(&parent) => {
+                    return Err(format!("`{parent}` cannot be a percentage, as `{text}` is"));
+                }
+                (Ok(value), _) | (_, Ok(number::Printed { value, .. })) => whole_if_possible(value),
+                _ => Value::String(text),
             }
+        }
+        Value::Null if NUMBERS.contains(&parent) => {
+            return Err(format!("`{parent}` is null, and must be a number"));
         }
         Value::Number(number) if parent == "id" => number.to_string().into(),
         Value::Number(number) if number.is_f64() => {

@@ -17,6 +17,7 @@ mod greeks;
 mod lenient;
 mod number;
 mod product;
+mod side;
 mod text;
 
 // What the host shares with this crate. Not part of the API: they may change in any release.
@@ -27,7 +28,9 @@ pub mod spelling;
 #[doc(hidden)]
 pub mod store;
 #[doc(hidden)]
-pub use error::suggest;
+pub mod table;
+#[doc(hidden)]
+pub use {case_file::CaseFile, error::suggest, side::Side};
 
 pub use blueprint::{
     Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Sides, Tolerances, TrustedPlugin,

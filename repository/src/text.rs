@@ -26,7 +26,10 @@ pub(crate) fn read_bytes(name: &str, reader: impl Read, max_bytes: u64) -> Resul
 
 /// Reads UTF-8, UTF-16 or Windows-1252 text, with any line ending.
 pub(crate) fn read_text(name: &str, reader: impl Read, max_bytes: u64) -> Result<String, Error> {
-    let bytes = read_bytes(name, reader, max_bytes)?;
+    decode(name, read_bytes(name, reader, max_bytes)?)
+}
+
+pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<String, Error> {
     let text = match wide_encoding(&bytes) {
         Some(encoding) => Some(encoding.decode(&bytes))
             .filter(|(_, _, damaged)| !damaged)
@@ -77,4 +80,27 @@ fn decode_legacy(name: &str, bytes: &[u8]) -> Result<String, Error> {
         .utf8_chunks()
         .flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())])
         .collect())
+}
+
+/// Counts the lines up to places that only move forward.
+#[derive(Default)]
+pub(crate) struct LineCounter {
+    offset: usize,
+    newlines: usize,
+}
+
+impl LineCounter {
+    pub(crate) fn line_at(&mut self, text: &str, offset: usize) -> usize {
+        self.newlines += text[self.offset..offset].matches('\n').count();
+        self.offset = offset;
+        self.newlines + 1
+    }
+}
+
+/// The message without its place, which counts from the start of some part of the file.
+pub(crate) fn json_cause(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    message
+        .rsplit_once(" at line ")
+        .map_or(message.clone(), |(cause, _)| cause.to_owned())
 }

@@ -6,6 +6,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use ridge_repository::knowledge::Entry;
+use ridge_repository::table::{self, Purpose, Wishes};
 use ridge_repository::{Blueprint, Condition, read_cases};
 
 const PIECES: [&str; 32] = [
@@ -78,6 +79,26 @@ fn cases() {
                     read_cases("again", &serde_json::to_vec(&case).unwrap()[..]).unwrap(),
                     [case]
                 );
+            }
+        });
+    }
+}
+
+#[test]
+fn tables() {
+    let wishes = Wishes {
+        purpose: Purpose::Judge,
+        ..Wishes::default()
+    };
+    for seed in [
+        include_str!("../../fixtures/tables/desk_dates.tsv"),
+        include_str!("../../fixtures/tables/heston_fixture.csv"),
+        include_str!("../../fixtures/tables/frame_split.json"),
+    ] {
+        mangle(seed, |bytes| {
+            if let Ok((table, _)) = table::read("file", bytes, &wishes) {
+                assert_eq!(table.rows.len(), table.cells().2.len());
+                assert!((0..table.rows.len()).all(|row| table.case(row).strikes[0].is_finite()));
             }
         });
     }

@@ -94,7 +94,7 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
         (format!("{JSON}\n{{\"id\":"), "line 2: not JSON"),
         (
             CSV.replace("sigma", "sigam"),
-            "line 2: `merton` has no use for the column `sigam`; did you mean `sigma`?",
+            "line 1: unknown column `sigam`; did you mean `sigma`?",
         ),
         (
             CSV.replace("strike", "strke"),

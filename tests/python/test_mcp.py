@@ -65,6 +65,13 @@ async def test_takes_a_file_as_it_was_written(desk):
     assert (found["verdict"], found["plugin"]["runner"]) == ("pass", "confined")
 
 
+async def test_takes_a_table_of_prices():
+    table = str(ROOT / "fixtures/tables/desk_dates.tsv")
+    async with connect() as client:
+        assert (await call(client, "validate", plugin=table))["findings"][0]["rows"] == [7]
+        assert (await call(client, "validate", plugin=table, day_count="act/360"))["table"]["wrong"] == 12
+
+
 async def test_gives_what_an_author_reads_first():
     async with connect() as client:
         assert "heston" in (await call(client, "get_blueprint"))["names"]

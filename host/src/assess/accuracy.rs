@@ -68,6 +68,12 @@ pub(crate) struct Worst {
     /// The true price or, where none is known, what a failed check asks for.
     pub wanted: f64,
     pub case: Case,
+    /// In a table, counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub row: Option<usize>,
+    /// The spot, or a digital's payment.
+    #[serde(skip)]
+    pub unit: f64,
     #[serde(skip)]
     pub rule: Wanted,
     #[serde(skip)]
@@ -117,8 +123,7 @@ impl Accuracy {
             of_prices: Severity::None,
         };
         let has_answered_all = accuracy.unanswered == 0 && !is_short;
-        let wrong = accuracy.greeks.iter().filter(|greek| greek.failed > 0);
-        let of_greeks = wrong.map(of_a_greek).max();
+        let of_greeks = accuracy.of_greeks();
         if of_greeks.is_none() || is_short || all.iter().any(Valuation::fails_on_prices) {
             let is_drawn =
                 |each: &&Valuation| each.scenario.stage == Stage::Ordinary && is_judged(each);
@@ -126,21 +131,33 @@ impl Accuracy {
                 .iter()
                 .filter(is_drawn)
                 .filter(|each| !each.fails_on_prices());
-            accuracy.of_prices = accuracy.of_a_failure(has_answered_all, within.count());
+            accuracy.of_prices =
+                accuracy.of_a_failure(&accuracy.ordinary, has_answered_all, within.count());
         }
         accuracy.severity = accuracy.of_prices.max(of_greeks.unwrap_or(Severity::None));
         accuracy
     }
 
-    /// `within` counts the ordinary draws whose prices pass.
-    fn of_a_failure(&self, has_answered_all: bool, within: usize) -> Severity {
+    /// None if no Greek is wrong.
+    pub(super) fn of_greeks(&self) -> Option<Severity> {
+        let wrong = self.greeks.iter().filter(|greek| greek.failed > 0);
+        wrong.map(of_a_greek).max()
+    }
+
+    /// `within` counts the `typical` draws whose prices pass.
+    pub(super) fn of_a_failure(
+        &self,
+        typical: &Part,
+        has_answered_all: bool,
+        within: usize,
+    ) -> Severity {
         match () {
-            () if self.ordinary.draws == 0 => Severity::Material,
+            () if typical.draws == 0 => Severity::Material,
             () if has_answered_all && is_under(self.contract.worst_bp, NEGLIGIBLE_BP) => {
                 Severity::Negligible
             }
-            () if 2 * within > self.ordinary.draws => Severity::Regional,
-            () if is_under(self.ordinary.median_bp, COARSE_BP) => Severity::Coarse,
+            () if 2 * within > typical.draws => Severity::Regional,
+            () if is_under(typical.median_bp, COARSE_BP) => Severity::Coarse,
             () => Severity::Material,
         }
     }
@@ -195,6 +212,8 @@ impl Worst {
             strike: miss.strike(),
             price: residual.found,
             wanted: residual.wanted.value(),
+            row: None,
+            unit: case.unit(),
             case,
             rule: residual.wanted,
             is_excused: !miss.fails() && residual.ratio() > 1.0,

@@ -4,6 +4,7 @@ mod accuracy;
 mod greeks;
 mod offer;
 mod ranges;
+mod table;
 mod trial;
 
 pub(crate) use accuracy::{Accuracy, NEGLIGIBLE_BP, Part, Severity, Worst};

@@ -2,10 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ridge_repository::spelling::{Likeness, likeness};
+use ridge_repository::spelling::{Likeness, Name, likeness, matched};
 
 use super::binding::{Build, Given, Value};
-use super::matching::{Name, matched};
 use super::meanings::{self, can_be, is_opened, is_usual_for_some_model};
 use super::outline::{Argument, Kind, Literal, Passing, Record, Routine};
 use super::wishes::{Target, Wishes, literal};

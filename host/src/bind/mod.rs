@@ -11,7 +11,6 @@ mod fit;
 mod flags;
 mod greeks;
 mod marks;
-mod matching;
 mod meanings;
 mod models;
 mod offer;

@@ -15,11 +15,12 @@ use crate::load::{Loaded, Loader};
 use crate::pricer::model_key;
 use crate::report::replay::{Invocation, usual_case};
 use crate::sandbox::process::Permissions;
+use crate::validate::is_table;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Binding a source file")]
+#[command(next_help_heading = "Binding arguments and columns")]
 pub(super) struct Binding {
-    /// The model [default: the blueprint's, the file's own, or the only one that its arguments fit]
+    /// The model [default: the blueprint's, the file's own, or the only one that its arguments or columns fit]
     #[arg(long)]
     pub model: Option<String>,
     #[command(flatten)]
@@ -27,7 +28,7 @@ pub(super) struct Binding {
     /// The function to call, or one for calls and one for puts; a method is CLASS.NAME
     #[arg(long, value_name = "NAME[,NAME]", value_delimiter = ',')]
     entry: Vec<String>,
-    /// What to pass as an argument, such as eta=sigma_v or steps=200; repeat the flag for more
+    /// What an argument or a column is, or its value, such as eta=sigma_v, Theo=call or steps=200; repeat the flag for more
     #[arg(long, value_name = "NAME=INPUT|NUMBER", value_parser = named_value)]
     bind: Vec<(String, String)>,
 }
@@ -126,11 +127,19 @@ impl Access {
     }
 }
 
-impl Given<'_> {
+impl<'a> Given<'a> {
     /// The files, and then the command.
-    pub(super) fn all<'a>(files: &'a [PathBuf], command: Option<&'a str>) -> Vec<Given<'a>> {
+    pub(super) fn all(files: &'a [PathBuf], command: Option<&'a str>) -> Vec<Self> {
         let files = files.iter().map(|path| Given::File(path));
         files.chain(command.map(Given::Command)).collect()
+    }
+
+    /// Its path, if it is a table of prices and no pricer.
+    pub(super) fn table(self) -> Option<&'a Path> {
+        match self {
+            Self::File(path) if is_table(path) => Some(path),
+            _ => None,
+        }
     }
 
     pub(super) fn name(self) -> String {
@@ -172,6 +181,7 @@ impl Given<'_> {
         let wishes = binding.wishes(None).unwrap_or_default();
         Invocation {
             is_command: matches!(self, Self::Command(_)),
+            is_table: self.table().is_some(),
             ..Invocation::new(
                 self.name(),
                 loader.limits,

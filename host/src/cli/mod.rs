@@ -2,6 +2,7 @@
 
 mod blueprint;
 mod build;
+mod cases;
 mod compare;
 mod contract;
 mod explain;
@@ -18,6 +19,7 @@ mod quote;
 mod reference_quote;
 mod repo;
 mod run;
+mod tables;
 mod validate;
 
 use std::io::{self, Write};
@@ -42,6 +44,7 @@ use crate::{compile, launch, plain};
   ridge-host validate heston.py
   ridge-host validate heston.cpp --out reports
   ridge-host validate tree.py --product american
+  ridge-host validate prices.xlsx
 
 Exit codes: 0 passed, 1 failed, 2 could not judge."
 )]
@@ -54,6 +57,7 @@ struct Arguments {
 enum Command {
     Validate(validate::Arguments),
     Price(price::Arguments),
+    Cases(cases::Arguments),
     Inspect(inspect::Arguments),
     Compare(compare::Arguments),
     Explain(explain::Arguments),
@@ -119,6 +123,7 @@ fn dispatch(command: Command) -> anyhow::Result<Status> {
     match command {
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Price(arguments) => price::run(&arguments),
+        Command::Cases(arguments) => cases::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
@@ -146,13 +151,22 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 fn complain(error: &anyhow::Error) -> Status {
     // A reader that has closed the pipe, as `head` does, wants no more words.
     if !is_closed_pipe(error) {
-        warn(&format!(
-            "error: {}\n{}",
-            one_line(error),
-            Advice::details_of(error)
-        ));
+        warn(&format!("error: {}", in_full(error)));
     }
     Status::CouldNotJudge
+}
+
+/// With any advice, and with each of a table's problems on a line of its own.
+fn in_full(error: &anyhow::Error) -> String {
+    let whole = format!("{error:#}");
+    let listed = whole.split_once(" problems\n");
+    match listed.filter(|_| error.root_cause().is::<ridge_repository::Error>()) {
+        Some((start, problems)) => {
+            let advice = Advice::new(&format!("{start} problems"), problems);
+            format!("{advice}\n{}", advice.details)
+        }
+        None => format!("{}\n{}", one_line(error), Advice::details_of(error)),
+    }
 }
 
 fn one_line(error: &anyhow::Error) -> String {

@@ -13,7 +13,7 @@ impl<'a> Out<'a> {
     /// Removes the files of an earlier command first, so that none outlives a bad input, a kill or a full disk.
     pub(super) fn cleared(
         folder: Option<&'a Path>,
-        names: impl IntoIterator<Item = &'static str>,
+        names: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> anyhow::Result<Self> {
         if let Some(folder) = folder {
             std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
@@ -32,10 +32,10 @@ impl<'a> Out<'a> {
         Ok(Self(folder))
     }
 
-    pub(super) fn write(
+    pub(super) fn write<Content: AsRef<[u8]>>(
         &self,
         name: &str,
-        content: impl FnOnce() -> anyhow::Result<String>,
+        content: impl FnOnce() -> anyhow::Result<Content>,
     ) -> anyhow::Result<()> {
         if let Some(folder) = self.0 {
             store::write(&folder.join(name), content()?)?;

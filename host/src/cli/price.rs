@@ -7,15 +7,18 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, ensure};
-use ridge_repository::{Blueprint, Case, read_cases};
+use ridge_repository::table::Purpose;
+use ridge_repository::{Blueprint, Case, CaseFile};
 
 use super::loading::{self, Given};
 use super::one_case::OneCase;
 use super::quote::{Asked, NO_GREEKS, Quoter, learn_from};
-use super::{Status, limits, print, warn};
+use super::{Status, limits, print, tables, warn};
 use crate::load::Loaded;
 use crate::parallel::{self, pool};
-use crate::report::prices::{Priced, csv_header};
+use crate::plain;
+use crate::pricer::model_key;
+use crate::report::prices::{Carried, Priced, csv_header};
 
 /// Prices cases with a pricer, or with the native references
 #[derive(clap::Args)]
@@ -30,7 +33,7 @@ pub(super) struct Arguments {
     /// A command that reads a case on each line, and answers each on a line
     #[arg(long, value_name = "CMD", group = "pricer")]
     command: Option<String>,
-    /// A file of cases as JSON or CSV, or - for standard input
+    /// A file of cases as JSON, CSV or a workbook, or - for standard input
     #[arg(long, value_name = "FILE|-", conflicts_with = "OneCase")]
     cases: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
@@ -46,6 +49,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     binding: loading::Binding,
     #[command(flatten)]
+    tables: tables::Flags,
+    #[command(flatten)]
     access: loading::Access,
     #[command(flatten)]
     limits: limits::Flags,
@@ -60,7 +65,9 @@ enum Format {
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     pool(arguments.limits.jobs())?.install(|| {
-        let cases = arguments.cases.as_deref().map(read).transpose()?;
+        let mut file =
+            (arguments.cases.as_deref().map(|path| read(arguments, path))).transpose()?;
+        let cases = file.as_mut().map(|file| std::mem::take(&mut file.cases));
         let loaded = load(arguments, cases.as_deref())?;
         let asked = Asked {
             product: arguments.binding.product.name,
@@ -75,7 +82,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
             }
         };
         (cases.iter_mut()).for_each(|case| case.with_greeks = arguments.greeks);
-        price(arguments, &quoter, &cases)
+        price(arguments, &quoter, &cases, file.as_ref())
     })
 }
 
@@ -83,9 +90,16 @@ fn load(arguments: &Arguments, cases: Option<&[Case]>) -> anyhow::Result<Option<
     let mut wishes = arguments.binding.wishes(None)?;
     let Some(given) = Given::all(arguments.plugin.as_slice(), arguments.command.as_deref()).pop()
     else {
-        ensure!(!wishes.has_flags(), "--entry and --bind need a pricer");
+        ensure!(wishes.entries.is_empty(), "--entry needs a pricer");
         ensure!(
-            cases.is_none() || wishes.model.is_none(),
+            cases.is_some() || wishes.binds.is_empty(),
+            "--bind needs a pricer or --cases"
+        );
+        let is_another = |case: &Case| {
+            (wishes.model.as_ref()).is_some_and(|model| model_key(model) != model_key(&case.model))
+        };
+        ensure!(
+            !cases.unwrap_or_default().iter().any(is_another),
             "--cases name their own models, so leave --model out"
         );
         return Ok(None);
@@ -107,9 +121,31 @@ fn load(arguments: &Arguments, cases: Option<&[Case]>) -> anyhow::Result<Option<
     given.load(&loader, &wishes, example).map(Some)
 }
 
-fn price(arguments: &Arguments, quoter: &Quoter, cases: &[Case]) -> anyhow::Result<Status> {
+fn price(
+    arguments: &Arguments,
+    quoter: &Quoter,
+    cases: &[Case],
+    file: Option<&CaseFile>,
+) -> anyhow::Result<Status> {
     let lacks_greeks = AtomicBool::new(false);
-    let render = |priced: Priced| -> anyhow::Result<(String, Status)> {
+    let table = file.and_then(|file| Some((file.table.as_ref()?, &file.places)));
+    let columns = Vec::from_iter(table.iter().flat_map(|(table, _)| table.carried()));
+    let carried = |index: usize| -> Carried {
+        let each = table.iter().flat_map(|&(table, places)| {
+            columns.iter().map(move |&column| {
+                let cells = places[index]
+                    .clone()
+                    .map(|row| table.cell(row, column).text);
+                (table.heading(column), cells.collect())
+            })
+        });
+        each.collect()
+    };
+    let render = |(index, priced): (usize, Priced)| -> anyhow::Result<(String, Status)> {
+        let priced = Priced {
+            carried: carried(index),
+            ..priced
+        };
         lacks_greeks.fetch_or(priced.lacks_greeks(), Relaxed);
         let text = match arguments.format {
             Format::Text => priced.to_text(),
@@ -126,7 +162,7 @@ fn price(arguments: &Arguments, quoter: &Quoter, cases: &[Case]) -> anyhow::Resu
         ))
     };
     if arguments.format == Format::Csv {
-        print(&csv_header(arguments.greeks))?;
+        print(&csv_header(arguments.greeks, &carried(0))?)?;
     }
     let mut outcome = Ok(Status::Passed);
     let mut accept = |rendered: anyhow::Result<(String, Status)>| {
@@ -144,11 +180,16 @@ fn price(arguments: &Arguments, quoter: &Quoter, cases: &[Case]) -> anyhow::Resu
         let _ = quoter
             .quote_in_turn(cases)
             .into_iter()
+            .enumerate()
             .map(render)
             .try_for_each(&mut accept);
     } else {
-        let cases: Vec<&Case> = cases.iter().collect();
-        parallel::in_order(&cases, |case| render(quoter.quote(case)), accept);
+        let cases = Vec::from_iter(cases.iter().enumerate());
+        parallel::in_order(
+            &cases,
+            |&(index, case)| render((index, quoter.quote(case))),
+            accept,
+        );
     }
     if lacks_greeks.into_inner() {
         warn(&format!("warning: {NO_GREEKS}\n"));
@@ -156,10 +197,41 @@ fn price(arguments: &Arguments, quoter: &Quoter, cases: &[Case]) -> anyhow::Resu
     outcome
 }
 
-fn read(path: &Path) -> anyhow::Result<Vec<Case>> {
-    if path == Path::new("-") {
-        return Ok(read_cases("standard input", io::stdin())?);
-    }
+fn read(arguments: &Arguments, path: &Path) -> anyhow::Result<CaseFile> {
+    let mut wishes = (arguments.tables).wishes(Purpose::Price, &arguments.binding.wishes(None)?);
+    // With a pricer, `--bind` is about its arguments.
+    wishes
+        .binds
+        .take_if(|_| arguments.plugin.is_some() || arguments.command.is_some());
     let name = path.display().to_string();
-    Ok(read_cases(&name, File::open(path).context(name.clone())?)?)
+    let file = match &*name {
+        "-" => CaseFile::read("standard input", io::stdin(), &wishes)?,
+        _ => CaseFile::read(&name, File::open(path).context(name.clone())?, &wishes)?,
+    };
+    let mut notes = Vec::new();
+    let has_prices = match &file.table {
+        Some(table) => {
+            notes = table.remarks();
+            let carried = Vec::from_iter(table.carried().map(|column| table.label(column)));
+            if !carried.is_empty() && arguments.format == Format::Text {
+                notes.push(format!(
+                    "Not read: {}. The other formats carry such columns through.",
+                    plain::list(&carried)
+                ));
+            }
+            table.has_prices()
+        }
+        None => {
+            let has_flags = !arguments.tables.words().is_empty()
+                || wishes.binds.is_some_and(|binds| !binds.is_empty());
+            ensure!(
+                !has_flags,
+                "{name}: these are cases in RIDGE's own JSON, so the flags for a table do not apply"
+            );
+            (file.cases.iter()).any(|case| case.calls.is_some() || case.puts.is_some())
+        }
+    };
+    notes.extend(has_prices.then(|| "The file's own prices were not used. To judge them, give the file to `ridge-host validate`.".to_owned()));
+    (notes.iter()).for_each(|note| warn(&format!("note: {}\n", plain::line(note, 2000))));
+    Ok(file)
 }

@@ -86,6 +86,7 @@ impl<'a> Quoter<'a> {
                 bounds,
                 fuel: None,
                 reference: None,
+                carried: Vec::new(),
             };
         };
         self.priced(case, admitted.map(|()| pricer.price(&case.sorted())))
@@ -193,6 +194,7 @@ impl<'a> Quoter<'a> {
         Priced {
             case,
             bounds: None,
+            carried: Vec::new(),
             fuel,
             reference: (self.asked.compares && answer.is_ok())
                 .then(|| reference_quote::of(case).ok())

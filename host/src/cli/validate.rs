@@ -12,7 +12,7 @@ use super::loading::{self, Given};
 use super::numbers::basis_points;
 use super::out::Out;
 use super::progress::Progress;
-use super::{Status, complain, limits, one_line, print, print_verdicts};
+use super::{Status, complain, limits, one_line, print, print_verdicts, tables};
 use crate::bind::Wishes;
 use crate::load::Loader;
 use crate::options::{Edges, Options, Profile};
@@ -20,19 +20,22 @@ use crate::parallel::pool;
 use crate::pricer::{Pricer, Watched, model_key};
 use crate::report::formats::Format;
 use crate::report::replay::{Invocation, word};
+use crate::report::table::judged::Judged;
 use crate::report::{Outcome, Report};
+use crate::validate::is_table;
 use crate::{plain, run, validate};
 
-/// Says whether a pricer is right and, if not, on which input, why and what to change
+/// Says whether a pricer, or a table of its prices, is right and, if not, on which input, why and what to change
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ridge-host validate heston.py
   ridge-host validate tree.py --product american
+  ridge-host validate prices.xlsx --out reports
   ridge-host validate --model heston --command 'node heston.js'
   ridge-host validate a.cpp b.wasm --blueprint desk.toml --out reports
   ridge-host validate pricer.wasm --seed 7 --depth 10 --format json")]
 pub(super) struct Arguments {
-    /// Files of Python, Rust, C or C++, or WebAssembly plugins
+    /// Files of Python, Rust, C or C++, WebAssembly plugins, or tables of prices: .csv, .tsv, .xlsx, .json or .jsonl
     #[arg(required_unless_present = "command", value_name = "PRICER")]
     plugins: Vec<PathBuf>,
     /// A command that reads a case on each line, and answers each on a line as `price --format json` does
@@ -47,7 +50,7 @@ pub(super) struct Arguments {
     /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Also write report.txt, .json, .xml, .md and .html into this folder
+    /// Also write report.txt, .json, .xml, .md and .html into this folder, and each table with its verdicts
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Also ask the witnesses that this repository holds
@@ -69,6 +72,8 @@ pub(super) struct Arguments {
     no_offer: bool,
     #[command(flatten)]
     binding: loading::Binding,
+    #[command(flatten)]
+    tables: tables::Flags,
     #[command(flatten)]
     access: loading::Access,
     #[command(flatten)]
@@ -94,7 +99,14 @@ enum EdgesName {
 }
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
-    let out = Out::cleared(arguments.out.as_deref(), Format::FILES.map(|file| file.1))?;
+    let all = Given::all(&arguments.plugins, arguments.command.as_deref());
+    let stems = judged_stems(&all);
+    let of_tables = stems
+        .iter()
+        .flatten()
+        .flat_map(|stem| Judged::EXTENSIONS.map(|end| format!("{stem}.{end}")));
+    let reports = Format::FILES.map(|file| file.1.to_owned());
+    let out = Out::cleared(arguments.out.as_deref(), of_tables.chain(reports))?;
     let write = |outcomes: &[Outcome]| {
         let mut files = Format::FILES.into_iter();
         files.try_for_each(|(format, name)| out.write(name, || format.render_file(outcomes)))
@@ -111,15 +123,30 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     };
     let (format, mut status, mut printed) = (arguments.format, Status::Passed, Ok(()));
     let mut outcomes: Vec<Outcome> = Vec::new();
-    let all = Given::all(&arguments.plugins, arguments.command.as_deref());
     for (index, given) in all.into_iter().enumerate() {
         let mut invocation = arguments.invocation(given, &loader);
-        let report = judge(
-            arguments,
-            (&loader, &wishes),
-            blueprint.as_ref(),
-            (given, &mut invocation),
-        );
+        let report = match given.table().zip(stems[index].as_ref()) {
+            Some((path, stem)) => {
+                let judged = (arguments.tables).validate(
+                    path,
+                    &wishes,
+                    blueprint.as_ref(),
+                    &arguments.options(),
+                );
+                judged.and_then(|(report, judged)| {
+                    out.write(&format!("{stem}.{}", judged.extension()), || {
+                        judged.render()
+                    })?;
+                    Ok(report)
+                })
+            }
+            None => judge(
+                arguments,
+                (&loader, &wishes),
+                blueprint.as_ref(),
+                (given, &mut invocation),
+            ),
+        };
         status = status.max(
             report
                 .as_ref()
@@ -156,6 +183,25 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     printed.map(|()| status)
 }
 
+/// What each table is called in the folder of `--out`. Two of one name are told apart by their places.
+fn judged_stems(all: &[Given]) -> Vec<Option<String>> {
+    let stem = |given: &Given| Some(given.table()?.file_stem()?.to_string_lossy().into_owned());
+    let stems = all.iter().enumerate().map(|(index, given)| {
+        let own = stem(given)?;
+        Some(
+            match all[..index]
+                .iter()
+                .filter_map(stem)
+                .any(|other| other.eq_ignore_ascii_case(&own))
+            {
+                true => format!("{own}.{}.judged", index + 1),
+                false => format!("{own}.judged"),
+            },
+        )
+    });
+    stems.collect()
+}
+
 impl Arguments {
     fn prepare(&self) -> anyhow::Result<(Option<Blueprint>, Wishes, Loader)> {
         let blueprint = self
@@ -163,7 +209,31 @@ impl Arguments {
             .product
             .load_if_given(self.blueprint.as_ref())?;
         let wishes = self.binding.wishes_to_judge(blueprint.as_ref())?;
+        let flags = self.tables.words();
+        anyhow::ensure!(
+            flags.is_empty() || self.plugins.iter().any(|path| is_table(path)),
+            "{} is for a table of prices, and none is given",
+            flags.trim()
+        );
         Ok((blueprint, wishes, self.limits.loader(&self.access, true)?))
+    }
+
+    fn options(&self) -> Options {
+        let mut options = self.search.options(&self.limits);
+        options.product = self.binding.product.name.map(str::to_owned);
+        options.fail_fast = self.fail_fast;
+        options.tolerance_bp = self.tolerance;
+        options.edges = match self.edges {
+            EdgesName::Report => Edges::Report,
+            EdgesName::Fail => Edges::Fail,
+            EdgesName::Skip => Edges::Skip,
+        };
+        options.offers = !self.no_offer;
+        options.profile = match self.profile {
+            ProfileName::Full => Profile::Full,
+            ProfileName::Paper => Profile::Paper,
+        };
+        options
     }
 
     fn invocation(&self, given: Given, loader: &Loader) -> Invocation {
@@ -187,6 +257,10 @@ impl Arguments {
             .map(|switch| switch.0);
         Invocation {
             flags: files.collect::<String>()
+                + &given
+                    .table()
+                    .map(|_| self.tables.words())
+                    .unwrap_or_default()
                 + &self.search.budget_flags()
                 + &switches.collect::<String>(),
             ..given.invocation(loader, &self.binding)
@@ -201,20 +275,7 @@ fn judge(
     (given, invocation): (Given, &mut Invocation),
 ) -> anyhow::Result<Report> {
     let product = arguments.binding.product;
-    let mut options = arguments.search.options(&arguments.limits);
-    options.product = product.name.map(str::to_owned);
-    options.fail_fast = arguments.fail_fast;
-    options.tolerance_bp = arguments.tolerance;
-    options.edges = match arguments.edges {
-        EdgesName::Report => Edges::Report,
-        EdgesName::Fail => Edges::Fail,
-        EdgesName::Skip => Edges::Skip,
-    };
-    options.offers = !arguments.no_offer;
-    options.profile = match arguments.profile {
-        ProfileName::Full => Profile::Full,
-        ProfileName::Paper => Profile::Paper,
-    };
+    let mut options = arguments.options();
     let started = Instant::now();
     let loaded = given.load(
         loader,

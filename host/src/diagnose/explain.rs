@@ -63,7 +63,7 @@ pub(super) fn finding(contract: &Contract, fault: &Fault) -> Finding {
 }
 
 /// Advice is written for a spot with a yield. A forward has none, and acts as a spot whose yield is the rate.
-fn on_a_forward(advice: &str) -> String {
+pub(super) fn on_a_forward(advice: &str) -> String {
     advice
         .replace("exp(-dividend_yield T)", "exp(-rate T)")
         .replace("rate - dividend_yield - ", "-")
@@ -81,7 +81,7 @@ fn category(check: &Check) -> Category {
 }
 
 impl Finding {
-    fn has_cause(&mut self, seen: &str, remedy: &str) {
+    pub(super) fn has_cause(&mut self, seen: &str, remedy: &str) {
         self.category = Category::Bug;
         self.say(format!("Cause: {seen}."));
         remedy.clone_into(&mut self.suggestion);

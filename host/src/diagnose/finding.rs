@@ -77,6 +77,9 @@ pub struct Finding {
     /// A request that shows it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub witness: Option<Case>,
+    /// In a table, the data rows that it is about, counted from 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rows: Vec<usize>,
     /// The inputs of the witness that the pricer misreads.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cause: Vec<Cause>,
@@ -129,6 +132,7 @@ impl Finding {
             message: lines.join(" "),
             suggestion: suggestion.to_owned(),
             witness: None,
+            rows: Vec::new(),
             cause: Vec::new(),
             related: None,
             same_instance: false,

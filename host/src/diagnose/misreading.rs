@@ -112,7 +112,8 @@ impl Finding {
             return;
         };
         let ratio = match cause.input.as_str() {
-            "sigma" if factor > 0.0 => factor * factor,
+            // No day count is as far off as a percentage is.
+            "sigma" if (0.02..50.0).contains(&factor) => factor * factor,
             "maturity" => factor,
             _ => return,
         };

@@ -12,6 +12,7 @@ mod observe;
 mod of_a_run;
 pub(crate) mod score;
 mod simulation;
+pub(crate) mod table;
 
 use std::collections::HashSet;
 

@@ -9,15 +9,16 @@ use crate::measure::{CheckResult, Ending, Evidence, Harness, Measurement, NARROW
 use crate::plain::count;
 use crate::requests::{Stage, hierarchy};
 
-const ABNORMAL: &str = "abnormal-regime";
+pub(super) const ABNORMAL: &str = "abnormal-regime";
 const OUTSIDE: &str = "outside-contract";
 pub(crate) const NARROW: &str = "narrow-pass";
 pub(crate) const CONTRADICTED: &str = "benchmark-contradicted";
 const UNSURE: &str = "reference-unsure";
 const NO_TRUE_PRICES: &str = "no-true-prices";
+pub(super) const UNJUDGED: &str = "unjudged-rows";
 
 /// Each code, with what it means and what to do.
-pub(super) const CODES: [(&str, &str, &str); 7] = [
+pub(super) const CODES: [(&str, &str, &str); 8] = [
     (edges::EDGE, edges::RULE, edges::REMEDY),
     (
         NARROW,
@@ -53,9 +54,14 @@ pub(super) const CODES: [(&str, &str, &str); 7] = [
         "Give the blueprint a reference plugin, a degeneration limit, benchmark cases within its \
          ranges, or what the affine proxy needs.",
     ),
+    (
+        UNJUDGED,
+        "Some rows of a table have no price, or no true price to be held against.",
+        "Correct or fill in these rows, or take them out of the table.",
+    ),
 ];
 
-fn note(code: &str, lines: Vec<String>) -> Finding {
+pub(super) fn note(code: &str, lines: Vec<String>) -> Finding {
     let remedy = CODES
         .iter()
         .find(|known| known.0 == code)
@@ -65,7 +71,7 @@ fn note(code: &str, lines: Vec<String>) -> Finding {
 
 /// Whether `finding` says that the pricer could not be judged.
 pub(crate) fn leaves_doubt(finding: &Finding) -> bool {
-    [UNSURE, NO_TRUE_PRICES].contains(&finding.code.as_str())
+    [UNSURE, NO_TRUE_PRICES, UNJUDGED].contains(&finding.code.as_str())
 }
 
 pub(super) fn notes(

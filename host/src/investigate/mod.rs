@@ -11,6 +11,7 @@ mod place;
 pub(crate) mod region;
 mod shrink;
 pub(crate) mod simulation;
+pub(crate) mod table;
 mod unnamed;
 
 use ridge_repository::{Case, Greek};

@@ -7,7 +7,7 @@ use ridge_repository::Case;
 use serde::Serialize;
 
 use super::{BP, CheckResult, Ending, Harness, Measurement, Valuation, distance};
-use crate::checks::{self, Block, Slice};
+use crate::checks::{self, Block, Residual, Slice};
 use crate::oracle::{Source, has_reference};
 use crate::plain;
 use crate::pricer::Side;
@@ -261,10 +261,19 @@ impl CheckRecord {
 
 impl ResidualRecord {
     fn new(result: &CheckResult, case: &Case) -> Self {
+        Self::of(result.check.code, result.ratio(), result.residual, case)
+    }
+
+    pub(super) fn of(
+        check: &'static str,
+        ratio: f64,
+        residual: Option<Residual>,
+        case: &Case,
+    ) -> Self {
         Self {
-            check: result.check.code,
-            ratio: plain::rounded(result.ratio(), 3),
-            place: result.residual.map(|residual| Place {
+            check,
+            ratio: plain::rounded(ratio, 3),
+            place: residual.map(|residual| Place {
                 size: plain::rounded(residual.size().min(1e300), 3),
                 side: residual.side,
                 strike: case.strikes[residual.index],

@@ -14,6 +14,7 @@ mod miss;
 mod noise;
 mod schedule;
 mod sizing;
+pub(crate) mod table;
 mod valuation;
 
 use std::ops::ControlFlow;

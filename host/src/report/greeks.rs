@@ -25,12 +25,13 @@ fn right(greeks: &[GreekAccuracy]) -> Option<String> {
     )
 }
 
-pub(super) fn in_words(greeks: &[GreekAccuracy]) -> Vec<String> {
+/// `counted` is what was judged, and `typical` what a median is taken over.
+pub(super) fn in_words(greeks: &[GreekAccuracy], counted: &str, typical: &str) -> Vec<String> {
     let wrong = greeks.iter().filter(|each| each.failed > 0).map(|each| {
         let typically = match each.median {
             None => String::new(),
-            _ if each.is_typically_right() => " It is right in most ordinary cases.".to_owned(),
-            median => format!(" The typical ordinary case is off by {}.", percent(median)),
+            _ if each.is_typically_right() => format!(" It is right in most {typical}s."),
+            median => format!(" The typical {typical} is off by {}.", percent(median)),
         };
         let how_far = if each.has_reference {
             "up to"
@@ -47,7 +48,7 @@ pub(super) fn in_words(greeks: &[GreekAccuracy]) -> Vec<String> {
             true => "Right to 0.1% of the largest size over the strikes",
             false => "In step with its own prices, which is the only test without a reference",
         };
-        format!("{basis}, in {}: {names}.", count(cases, "case"))
+        format!("{basis}, in {}: {names}.", count(cases, counted))
     });
     let unjudged = names(greeks.iter().filter(|each| each.cases == 0));
     let unjudged = unjudged.map(|names| format!("Given, but not judged: {names}."));

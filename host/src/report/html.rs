@@ -8,6 +8,7 @@ use super::figures::{Curve, Figures};
 use super::plot::{self, Axis, Style};
 use super::record::Record;
 use super::replay::Invocation;
+use super::table::TableRecord;
 use super::text::{OFFER_TITLE, OFFER_USE};
 use crate::checks::Block;
 use crate::diagnose::Finding;
@@ -79,7 +80,7 @@ fn section(invocation: &Invocation, report: &Report) -> Value {
         };
         json!([check.code, rule, check.measured, check.failed, worst])
     });
-    let record = report.subject.contract.as_ref();
+    let record = report.ranges_record();
     let matter = record.map(Record::subject_matter).unwrap_or_default();
     let findings = (report.findings.iter()).map(|found| finding(found, invocation.replay(found)));
     let limits = format!(
@@ -96,10 +97,11 @@ fn section(invocation: &Invocation, report: &Report) -> Value {
         "date": report.timing.date,
         "seconds": size(report.timing.total_seconds),
         "summary": report.summary(),
-        "basis": ([matter, report.reach(), Vec::from_iter(report.binding())].concat()),
+        "basis": ([matter, report.reach(), Vec::from_iter(report.binding()), report.reading().to_vec()].concat()),
         "findings": findings.collect::<Vec<_>>(),
         "offer": report.offered_blueprint().map(|text| [OFFER_TITLE, OFFER_USE, &text].map(str::to_owned)),
-        "at_the_worst": at_the_worst(&report.figures),
+        "is_table": report.table.is_some(),
+        "at_the_worst": report.table.as_ref().map_or_else(|| at_the_worst(&report.figures), by_row),
         "growth": growth(&report.figures, record),
         "refinement": refinement_and_cost(&report.figures),
         "ranges": record.map(Record::ranges),
@@ -107,9 +109,25 @@ fn section(invocation: &Invocation, report: &Report) -> Value {
         "tested": report.checks(),
         "checks": checks.collect::<Vec<_>>(),
         "paper": report.paper_terms(),
-    "limits": limits,
+        "limits": limits,
         "repeat": invocation.repeat(&report.subject),
     })
+}
+
+fn by_row(table: &TableRecord) -> Vec<Value> {
+    let named = ["right", "wrong"].map(str::to_owned);
+    let svg = plot::curves(
+        &table.errors,
+        [Axis::Linear("data row"), ERROR],
+        Style::Scatter,
+        None,
+    );
+    Vec::from_iter(figure(
+        "By row",
+        "A dot for each price, or for some of them in a long table.",
+        &named,
+        svg,
+    ))
 }
 
 fn at_the_worst(figures: &Figures) -> Vec<Value> {

@@ -37,7 +37,10 @@ pub(super) fn render(outcome: &Outcome) -> String {
     };
     let verdict = escaped(&report.verdict_line(&outcome.invocation));
     let mut text = format!("## {verdict}\n\n{}", list(&report.summary()));
-    let mut section = |title: &str, body: &str| text += &format!("\n### {title}\n\n{body}");
+    let mut section = |title: &str, body: &str| {
+        text.extend((!body.is_empty()).then(|| format!("\n### {title}\n\n{body}")));
+    };
+    section("How it was read", &list(report.reading()));
     if let Some(binding) = report.binding() {
         section(
             binding.label,
@@ -62,7 +65,7 @@ pub(super) fn render(outcome: &Outcome) -> String {
             &format!("{OFFER_USE}\n\n{}\n", plain::fenced(&offer, "toml")),
         );
     }
-    if let Some(record) = &report.subject.contract {
+    if let Some(record) = report.ranges_record() {
         section("The contract", &contract(record));
     }
     section(

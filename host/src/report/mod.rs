@@ -14,11 +14,13 @@ pub(crate) mod replay;
 mod rows;
 mod scope;
 mod summary;
+pub(crate) mod table;
 mod tested;
 mod text;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::time::Instant;
 
 use ridge_repository::{Blueprint, Contract, Sides};
 use serde::{Serialize, Serializer};
@@ -53,6 +55,8 @@ pub struct Report {
     pub energy: f64,
     #[serde(flatten)]
     pub(crate) subject: Subject,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) table: Option<table::TableRecord>,
     /// What must change first, then what is only reported.
     pub findings: Vec<Finding>,
     pub(crate) scores: BTreeMap<Category, u8>,
@@ -146,30 +150,51 @@ pub(crate) struct Timing {
     pub cpu_seconds: Option<f64>,
 }
 
+impl Timing {
+    pub(crate) fn finish(&mut self, started: Instant) {
+        self.total_seconds = started.elapsed().as_secs_f64();
+        self.date = (jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M UTC")).to_string();
+    }
+}
+
 impl Subject {
     pub(crate) fn new(pricer: &dyn Pricer, given: Option<&Blueprint>, options: &Options) -> Self {
-        let mut subject = Self {
+        let plugin = PluginIdentity {
+            description: Description::default(),
+            sha256: pricer.sha256(),
+            runner: pricer.runner(),
+            binding: pricer.offer(),
+        };
+        let mut subject = Self::of(plugin, options);
+        subject.sides = Offer::sides_of(pricer);
+        subject.blueprint.selected_by_plugin = given.is_none();
+        given.inspect(|given| subject.identify(given));
+        subject
+    }
+
+    pub(crate) fn of_a_table(description: Description, sha256: String, options: &Options) -> Self {
+        let plugin = PluginIdentity {
+            description,
+            sha256: Some(sha256),
+            runner: Runner::None,
+            binding: None,
+        };
+        Self::of(plugin, options)
+    }
+
+    fn of(plugin: PluginIdentity, options: &Options) -> Self {
+        Self {
             seed: options.seed,
             depth: options.depth.max(1),
             profile: options.profile,
             edges: options.edges,
-            plugin: PluginIdentity {
-                description: Description::default(),
-                sha256: pricer.sha256(),
-                runner: pricer.runner(),
-                binding: pricer.offer(),
-            },
-            blueprint: BlueprintIdentity {
-                selected_by_plugin: given.is_none(),
-                ..BlueprintIdentity::default()
-            },
+            plugin,
+            blueprint: BlueprintIdentity::default(),
             tolerance_bp: options.tolerance_bp,
             contract: None,
-            sides: Offer::sides_of(pricer),
+            sides: Sides::Both,
             host: env!("CARGO_PKG_VERSION"),
-        };
-        given.inspect(|given| subject.identify(given));
-        subject
+        }
     }
 
     pub(crate) fn identify(&mut self, blueprint: &Blueprint) {
@@ -201,7 +226,7 @@ impl Report {
             accuracy.measured.severity = Severity::None;
         }
         let has_greeks = !accuracy.measured.greeks.is_empty();
-        let mut report = Self {
+        let report = Self {
             schema: SCHEMA,
             verdict,
             summary: Vec::new(),
@@ -215,16 +240,26 @@ impl Report {
             scores: score::scores(&findings),
             scope: Scope::new(&evidence, subject.profile, has_greeks),
             subject,
+            table: None,
             findings,
             evidence,
             timing: Timing::default(),
             figures: Figures::default(),
         };
-        let rows = report.summary().into_iter();
-        report.summary = rows
+        report.with_summary()
+    }
+
+    fn with_summary(mut self) -> Self {
+        let rows = self.summary().into_iter();
+        self.summary = rows
             .map(|row| format!("{}: {}", row.label, row.lines.join(" ")))
             .collect();
-        report
+        self
+    }
+
+    /// The contract whose ranges the verdict is for. A table is judged on its own rows instead.
+    fn ranges_record(&self) -> Option<&Record> {
+        (self.subject.contract.as_ref()).filter(|_| self.table.is_none())
     }
 }
 

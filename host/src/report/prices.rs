@@ -23,6 +23,18 @@ pub(crate) struct Priced<'a> {
     pub fuel: Option<u64>,
     /// Shown beside a plugin's answer.
     pub reference: Option<Reference>,
+    pub carried: Carried<'a>,
+}
+
+/// The further columns of a user's table: each one's heading, and its cell for each strike.
+pub(crate) type Carried<'a> = Vec<(&'a str, Vec<&'a str>)>;
+
+#[derive(Serialize)]
+struct WithColumns<'a> {
+    #[serde(flatten)]
+    line: Line<'a>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    columns: BTreeMap<&'a str, &'a [&'a str]>,
 }
 
 pub(crate) struct Reference {
@@ -67,13 +79,16 @@ enum Line<'a> {
 /// A title, and a value for each strike.
 type Column = (String, Vec<f64>);
 
-pub(crate) fn csv_header(with_greeks: bool) -> String {
+pub(crate) fn csv_header(with_greeks: bool, carried: &Carried) -> anyhow::Result<String> {
     let mut header = "id,strike,call,put,abs_error,error".to_owned();
     if with_greeks {
         header.extend(csv_greeks().map(|(side, greek)| format!(",{side}_{}", greek.name())));
         header += ",greeks_error";
     }
-    header + "\n"
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let own = header.split(',').map(str::to_owned);
+    writer.write_record(own.chain(carried.iter().map(|(heading, _)| cell(heading))))?;
+    Ok(String::from_utf8(writer.into_inner()?)?)
 }
 
 fn csv_greeks() -> impl Iterator<Item = (Side, Greek)> {
@@ -107,22 +122,47 @@ impl Priced<'_> {
                     .collect(),
             },
         };
-        plain::json(&line)
+        let columns = self
+            .carried
+            .iter()
+            .map(|(heading, cells)| (*heading, &cells[..]));
+        plain::json(&WithColumns {
+            line,
+            columns: columns.collect(),
+        })
     }
 
     pub(crate) fn to_csv(&self) -> anyhow::Result<String> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         let id = cell(&self.case.id);
+        let carried =
+            |row: usize| Vec::from_iter(self.carried.iter().map(|(_, cells)| cell(cells[row])));
         match &self.answer {
             Err(error) => {
-                let greeks = self.csv_greeks(&Greeks::default(), 0);
-                writer.serialize((&id, [""; 4], cell(error), greeks))?;
+                let rows = if self.carried.is_empty() {
+                    1
+                } else {
+                    self.case.strikes.len()
+                };
+                for row in 0..rows {
+                    let greeks = self.csv_greeks(&Greeks::default(), 0);
+                    writer.serialize((&id, [""; 4], cell(error), greeks, carried(row)))?;
+                }
             }
             Ok(answer) => {
                 for (row, strike) in self.case.strikes.iter().enumerate() {
                     let (call, put) = (answer.calls.get(row), answer.puts.get(row));
                     let greeks = self.csv_greeks(&answer.greeks, row);
-                    writer.serialize((&id, strike, call, put, self.abs_error(), "", greeks))?;
+                    writer.serialize((
+                        &id,
+                        strike,
+                        call,
+                        put,
+                        self.abs_error(),
+                        "",
+                        greeks,
+                        carried(row),
+                    ))?;
                 }
             }
         }
@@ -256,7 +296,7 @@ fn sides(title: impl Fn(Side) -> String, values: impl Fn(Side) -> Vec<f64>) -> V
 /// A spreadsheet would run a cell that starts like a formula.
 fn cell(text: &str) -> String {
     let text = plain::line(text, 1000);
-    if text.starts_with(['=', '+', '-', '@', ':']) {
+    if text.starts_with(['=', '+', '-', '@', ':']) && !text.parse().is_ok_and(f64::is_finite) {
         format!("'{text}")
     } else {
         text

@@ -205,8 +205,11 @@ impl Record {
                 plain::line(file, 300)
             )
         });
+        let notes = contract.benchmark_notes();
+        let notes = notes.map(|(file, note)| plain::line(&format!("In {file}: {note}"), 1000));
         outside
             .into_iter()
+            .chain(notes)
             .chain(skipped.take(MAX_CHANGES_SHOWN))
             .collect()
     }

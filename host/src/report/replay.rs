@@ -22,6 +22,7 @@ pub(crate) struct Invocation {
     /// The file, or else the command.
     pub plugin: String,
     pub is_command: bool,
+    pub is_table: bool,
     /// The model that the user gave, and the other flags that load the pricer, as shell words.
     pub model: Option<String>,
     pub loading: String,
@@ -37,6 +38,7 @@ impl Default for Invocation {
         Self {
             plugin: "PLUGIN".to_owned(),
             is_command: false,
+            is_table: false,
             model: None,
             product: None,
             loading: String::new(),
@@ -110,12 +112,18 @@ impl Invocation {
         let witness = finding.witness.as_ref()?;
         let earlier = finding.history.iter().chain(&finding.related);
         let cases: Vec<&Case> = earlier.chain([witness]).collect();
-        let mut command = format!(
-            "ridge-host price {}{}{}",
-            self.plugin_word(),
-            self.loading,
-            self.limit_flags()
-        );
+        let mut command = "ridge-host price".to_owned();
+        if self.is_table {
+            // A table cannot be asked again, so this gives the true price.
+            witness.reference().ok()?;
+        } else {
+            command += &format!(
+                " {}{}{}",
+                self.plugin_word(),
+                self.loading,
+                self.limit_flags()
+            );
+        }
         let product = witness.product.name();
         if (self.product.is_some() || !witness.product.is_european())
             && cases.iter().all(|case| case.product.name() == product)
@@ -175,15 +183,19 @@ impl Invocation {
             .map(|bp| format!(" --tolerance {}bp", plain::exact(bp)));
         let model = (self.model.iter()).map(|model| format!(" --model {}", word(model)));
         let product = self.product.map(|name| format!(" --product {name}"));
+        let search = format!(
+            " --seed {}{depth}{profile}{edges}{}",
+            subject.seed,
+            self.limit_flags()
+        );
         format!(
-            "ridge-host validate {}{}{}{}{} --seed {}{depth}{profile}{edges}{}",
+            "ridge-host validate {}{}{}{}{}{}",
             self.plugin_word(),
             model.chain(product).collect::<String>(),
             self.loading,
             self.flags,
             tolerance.unwrap_or_default(),
-            subject.seed,
-            self.limit_flags()
+            if self.is_table { "" } else { &search }
         )
     }
 

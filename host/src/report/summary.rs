@@ -12,6 +12,9 @@ use crate::plain::{self, count, exact, number, rounded, size};
 
 impl Report {
     pub(crate) fn summary(&self) -> Vec<Row> {
+        if let Some(table) = &self.table {
+            return table.words.summary.clone();
+        }
         let (accuracy, record) = (&self.accuracy.measured, self.subject.contract.as_ref());
         let has_greeks = !accuracy.greeks.is_empty();
         let ordinary = record.and_then(Record::ordinary_in_words);
@@ -20,7 +23,10 @@ impl Report {
         rows([
             row("Severity", [self.severity_in_words()]),
             row("Good for", self.good_for()),
-            row("Greeks", greeks::in_words(&accuracy.greeks)),
+            row(
+                "Greeks",
+                greeks::in_words(&accuracy.greeks, "case", "ordinary case"),
+            ),
             row(
                 if has_greeks {
                     "Worst price"
@@ -217,7 +223,7 @@ fn part_in_words(part: &Part, has_greeks: bool) -> Option<String> {
     ))
 }
 
-fn worst_in_words(worst: &Worst) -> Vec<String> {
+pub(super) fn worst_in_words(worst: &Worst) -> Vec<String> {
     let short = |value: f64| exact(rounded(value, 4));
     let in_vol = worst
         .vol_points
@@ -258,7 +264,7 @@ fn worst_in_words(worst: &Worst) -> Vec<String> {
         format!(
             "{} on a {unit} of {}, which is {} bp{in_vol}.",
             size(worst.money),
-            short(case.unit()),
+            short(worst.unit),
             size(worst.bp)
         ),
         format!(

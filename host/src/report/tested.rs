@@ -13,6 +13,9 @@ use crate::products;
 
 impl Report {
     pub(super) fn checks(&self) -> Vec<Row> {
+        if let Some(table) = &self.table {
+            return table.words.tested.clone();
+        }
         rows([
             row("Answers", [self.block(Block::Validity)]),
             row("Accuracy", [self.block(Block::Benchmark)]),
@@ -22,6 +25,9 @@ impl Report {
     }
 
     pub(super) fn reach(&self) -> Vec<Row> {
+        if self.table.is_some() {
+            return Vec::new();
+        }
         let judged_by = format!("{}.", self.scope.judged_by);
         rows([
             row("Judged by", [judged_by].into_iter().chain(self.reference())),
@@ -101,6 +107,9 @@ impl Report {
     }
 
     pub(super) fn paper_terms(&self) -> Vec<Row> {
+        if self.table.is_some() {
+            return Vec::new();
+        }
         let scores = self
             .scores
             .iter()

@@ -28,11 +28,12 @@ impl Report {
                 .chain(lines)
                 .collect()
         });
-        let contract = self.subject.contract.as_ref().map(contract_rows);
+        let contract = self.ranges_record().map(contract_rows);
         let lines = [
             vec![self.verdict_line(invocation)],
             rows::to_text(&self.summary()),
             rows::to_text(self.binding().as_slice()),
+            rows::to_text(self.reading()),
             self.findings_text(invocation),
             titled(OFFER_TITLE, offer.unwrap_or_default()),
             titled("The contract", rows::to_text(&contract.unwrap_or_default())),
@@ -80,6 +81,9 @@ impl Report {
 
     /// What the verdict holds for. It follows the pricer's name.
     pub(super) fn terms(&self) -> String {
+        if let Some(table) = &self.table {
+            return table.words.terms.clone();
+        }
         let (subject, mut line) = (&self.subject, String::new());
         if let Some(name) = &subject.blueprint.name {
             line += &format!(" against the blueprint `{name}`");
@@ -149,6 +153,13 @@ impl Report {
         clauses
     }
 
+    /// How a table was read.
+    pub(super) fn reading(&self) -> &[Row] {
+        self.table
+            .as_ref()
+            .map_or(&[], |table| &table.words.reading)
+    }
+
     /// How a pricer with a signature of its own was called, a statement at a time.
     pub(super) fn binding(&self) -> Option<Row> {
         let offer = self.subject.plugin.binding.as_ref()?;
@@ -184,10 +195,15 @@ pub(super) fn details(finding: &Finding, invocation: &Invocation) -> Vec<String>
         finding.suggestion,
         lesson.unwrap_or_default()
     ));
-    lines.extend(
-        invocation
-            .replay(finding)
-            .map(|command| format!("Replay: {command}")),
-    );
+    lines.extend(invocation.replay(finding).map(|command| {
+        format!(
+            "{}: {command}",
+            if invocation.is_table {
+                "True price"
+            } else {
+                "Replay"
+            }
+        )
+    }));
     lines
 }

@@ -18,6 +18,7 @@ mod stress;
 pub(crate) mod strikes;
 pub(crate) mod survey;
 pub(crate) mod sweep;
+pub(crate) mod table;
 
 pub(crate) use climb::{Climb, Foothold};
 pub(crate) use history::History;

@@ -123,7 +123,8 @@ fn identify(bytes: &[u8]) -> &'static str {
         }
         _ => {
             "it is not a WebAssembly binary, and its name does not end in .py, .rs, .c or .cpp; \
-             for another language give --command, and for cases `price --cases`"
+             for another language give --command. A table of prices is for `validate`, and its name \
+             ends in .csv, .tsv, .xlsx, .json or .jsonl"
         }
     }
 }

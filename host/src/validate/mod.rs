@@ -1,6 +1,7 @@
 //! One validation, from a pricer to its report.
 
 mod contract;
+mod table;
 
 use std::time::Instant;
 
@@ -17,6 +18,7 @@ use crate::report::{Assessment, Figures, Report, Subject};
 use crate::{diagnose, investigate};
 use contract::{for_product, set_tolerance, shortfalls};
 pub(crate) use contract::{narrowed, select, trusted_plugin};
+pub(crate) use table::{is_table, validate_table};
 
 /// Measures `pricer` against `blueprint`, or else against the built-in one of the model it names.
 ///
@@ -31,10 +33,7 @@ pub fn validate(
 ) -> Result<Report, Error> {
     let started = Instant::now();
     let mut report = pool(options.jobs)?.install(|| judge(pricer, blueprint, options))?;
-    report.timing.total_seconds = started.elapsed().as_secs_f64();
-    report.timing.date = jiff::Timestamp::now()
-        .strftime("%Y-%m-%d %H:%M UTC")
-        .to_string();
+    report.timing.finish(started);
     report.timing.cpu_seconds = pricer.cpu_time().map(|time| time.as_secs_f64());
     Ok(report)
 }

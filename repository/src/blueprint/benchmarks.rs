@@ -1,13 +1,13 @@
 //! A blueprint's files of known prices, and where in them each case stands.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use ridge_reference_pricers::Model;
 
 use super::{Contract, built_in, verify};
-use crate::case_file::{WithLines, read_with_lines};
-use crate::{Case, Error, store};
+use crate::table::{Purpose, Wishes};
+use crate::{Case, CaseFile, Error, store};
 
 /// A name this few edits from a model's is taken for a misspelling.
 const MAX_EDITS: usize = 2;
@@ -18,7 +18,11 @@ pub(super) struct BenchmarkFile {
     path: String,
     shown: String,
     /// As they were written. The built-in file keeps none, since no user can mend it.
-    cases: Vec<WithLines>,
+    cases: Vec<(Case, Vec<usize>)>,
+    /// Each strike of those, under its case's id: the case's place, and the strike's place in it.
+    index: HashMap<(String, u64), Vec<(usize, usize)>>,
+    /// What was assumed in reading it.
+    notes: Vec<String>,
     /// How many rows it holds of each other model or product, in words.
     skipped: BTreeMap<String, usize>,
 }
@@ -31,16 +35,20 @@ impl Contract {
             (written.inputs()).all(|(name, value)| case.input(name) == Some(value))
         };
         self.benchmark_files.iter().find_map(|file| {
-            let mut alike = file
-                .cases
-                .iter()
-                .filter(|(written, _)| written.id == case.id);
-            alike.find_map(|(written, lines)| {
-                let index = written.strikes.iter().position(|own| *own == strike)?;
-                let place = format!("{}, line {}", file.shown, lines[index]);
-                has_its_inputs(written).then_some((place, written))
+            let alike = file.index.get(&(case.id.clone(), strike.to_bits()))?;
+            alike.iter().find_map(|&(place, index)| {
+                let (written, lines) = file.cases.get(place)?;
+                has_its_inputs(written)
+                    .then(|| (format!("{}, line {}", file.shown, lines[index]), written))
             })
         })
+    }
+
+    /// Each file, and something that was assumed in reading it.
+    #[doc(hidden)]
+    pub fn benchmark_notes(&self) -> impl Iterator<Item = (&str, &str)> {
+        let files = self.benchmark_files.iter();
+        files.flat_map(|file| file.notes.iter().map(|note| (&*file.shown, &**note)))
     }
 
     /// Each file, another model or product that it holds, and the number of those rows.
@@ -88,16 +96,31 @@ pub(super) fn add(contract: &mut Contract, folder: &Path, name: &Path) -> Result
         name == Path::new(built_in::PUBLISHED_NAME),
     );
     let place = path.display().to_string();
-    let read = match is_built_in {
-        true => read_with_lines(&place, built_in::PUBLISHED.as_bytes())?,
-        false => read_with_lines(&place, store::open(&path)?)?,
+    let wishes = Wishes {
+        purpose: Purpose::Benchmark,
+        model: Some(contract.model.clone()),
+        parameters: Some(
+            contract
+                .defaults
+                .parameters
+                .iter()
+                .map(|(name, _)| name.to_owned())
+                .collect(),
+        ),
+        ..Wishes::default()
     };
+    let read = match is_built_in {
+        true => CaseFile::read(&place, built_in::PUBLISHED.as_bytes(), &wishes)?,
+        false => CaseFile::read(&place, store::open(&path)?, &wishes)?,
+    };
+    let lines = Vec::from_iter((0..read.cases.len()).map(|index| read.lines(index)));
     let mut file = BenchmarkFile {
         path: store::absolute(&path),
         shown: name.display().to_string(),
+        notes: read.table.map(|table| table.remarks()).unwrap_or_default(),
         ..BenchmarkFile::default()
     };
-    for (case, lines) in read {
+    for (case, lines) in read.cases.into_iter().zip(lines) {
         let at_its_line = |cause| match lines.first() {
             Some(&line) => Error::at_line(&place, line, cause),
             None => Error::new(format!("{place}, case {}", case.id), cause),
@@ -107,6 +130,10 @@ pub(super) fn add(contract: &mut Contract, folder: &Path, name: &Path) -> Result
         } else if case.model == contract.model {
             verify::benchmark_prices(&case).map_err(at_its_line)?;
             contract.benchmarks.push(case.sorted());
+            for (index, strike) in case.strikes.iter().enumerate() {
+                let places = file.index.entry((case.id.clone(), strike.to_bits()));
+                places.or_default().push((file.cases.len(), index));
+            }
             file.cases.push((case, lines));
         } else if is_misspelt(contract, &case) {
             return Err(at_its_line(format!(

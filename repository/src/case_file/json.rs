@@ -1,11 +1,28 @@
 //! Cases as JSON objects, one after another or in an array.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
-use super::{LineCounter, WithLines};
+use crate::text::{LineCounter, json_cause as cause};
 use crate::{Case, Error, lenient};
 
-pub(super) fn read(name: &str, text: &str) -> Result<Vec<WithLines>, Error> {
+/// Whether the first object has the keys of a case, and is no row of a table.
+pub(super) fn holds_cases(text: &str) -> bool {
+    let objects = serde_json::Deserializer::from_str(text.trim_start().trim_start_matches('['));
+    let first: BTreeMap<String, IgnoredAny> = match objects.into_iter().next() {
+        Some(Ok(first)) => first,
+        _ => return false,
+    };
+    let is_of_a_case =
+        |key: &&String| ["model", "market", "parameters", "strikes"].contains(&&*lenient::key(key));
+    first.keys().filter(is_of_a_case).count() > 2
+}
+
+/// Each case, with the line on which it starts.
+pub(super) fn read(name: &str, text: &str) -> Result<Vec<(Case, Range<usize>)>, Error> {
     let (mut cases, mut lines) = (Vec::new(), LineCounter::default());
     for document in serde_json::Deserializer::from_str(text).into_iter::<&RawValue>() {
         let document = document.map_err(|error| {
@@ -15,8 +32,7 @@ pub(super) fn read(name: &str, text: &str) -> Result<Vec<WithLines>, Error> {
         for object in objects.iter().map(|object| object.get()) {
             let line = lines.line_at(text, object.as_ptr() as usize - text.as_ptr() as usize);
             let case = case(object).map_err(|cause| Error::at_line(name, line, cause))?;
-            let lines = vec![line; case.strikes.len()];
-            cases.push((case, lines));
+            cases.push((case, line..line + 1));
         }
     }
     Ok(cases)
@@ -32,13 +48,6 @@ fn case(object: &str) -> Result<Case, String> {
         serde_json::from_str::<Unrepeated>(object).map_err(|error| cause(&error))?;
         lenient::reread(value)
     })
-}
-
-fn cause(error: &serde_json::Error) -> String {
-    let message = error.to_string();
-    message
-        .rsplit_once(" at line ")
-        .map_or(message.clone(), |(cause, _)| cause.to_owned())
 }
 
 /// Any JSON in which no object repeats a key.

@@ -1,67 +1,63 @@
-//! Files of cases: JSON lines, one JSON array, or CSV.
+//! Files of cases: our own JSON, or any table.
 
 mod json;
-mod table;
 
 use std::io::Read;
+use std::ops::Range;
 
-use ridge_reference_pricers::Model;
-
-use crate::case::LATE_MODELS;
-use crate::text::{MAX_DATA_BYTES, read_text};
+use crate::case::built_in_model;
+use crate::table::{Source, Table, Wishes};
+use crate::text::{MAX_DATA_BYTES, read_bytes};
 use crate::{Case, Error, lenient};
 
 /// Reads every case from `reader`; `name` stands for it in errors.
 ///
 /// A case with no `id` gets `case-N`, counted from 1.
 pub fn read_cases(name: &str, reader: impl Read) -> Result<Vec<Case>, Error> {
-    Ok(read_with_lines(name, reader)?
-        .into_iter()
-        .map(|(case, _)| case)
-        .collect())
+    Ok(CaseFile::read(name, reader, &Wishes::default())?.cases)
 }
 
-/// A case, and the line on which each of its strikes stands.
-pub(crate) type WithLines = (Case, Vec<usize>);
-
-/// Counts the lines up to places that only move forward.
-#[derive(Default)]
-struct LineCounter {
-    offset: usize,
-    newlines: usize,
+/// Cases, and where they come from.
+#[doc(hidden)]
+pub struct CaseFile {
+    pub cases: Vec<Case>,
+    /// For each case, the table's rows that give its strikes; or else the one line on which it starts.
+    pub places: Vec<Range<usize>>,
+    pub table: Option<Table>,
 }
 
-impl LineCounter {
-    fn line_at(&mut self, text: &str, offset: usize) -> usize {
-        self.newlines += text[self.offset..offset].matches('\n').count();
-        self.offset = offset;
-        self.newlines + 1
-    }
-}
-
-pub(crate) fn read_with_lines(name: &str, reader: impl Read) -> Result<Vec<WithLines>, Error> {
-    let text = read_text(name, reader, MAX_DATA_BYTES)?;
-    let mut cases = match text.trim_start().chars().next() {
-        None => Vec::new(),
-        Some('{' | '[') => json::read(name, &text)?,
-        Some(_) => table::read(name, &text)?,
-    };
-    if cases.is_empty() {
-        return Err(Error::new(name, "holds no case"));
-    }
-    for (index, (case, _)) in cases.iter_mut().enumerate() {
-        if case.id.is_empty() {
-            case.id = format!("case-{}", index + 1);
+impl CaseFile {
+    pub fn read(name: &str, reader: impl Read, wishes: &Wishes) -> Result<Self, Error> {
+        let (found, table) = match Source::new(name, read_bytes(name, reader, MAX_DATA_BYTES)?)? {
+            Source::Json(text) if json::holds_cases(&text) => (json::read(name, &text)?, None),
+            source => {
+                let table = Table::new(name, source, wishes)?;
+                (table.cases(wishes)?, Some(table))
+            }
+        };
+        let (mut cases, places): (Vec<Case>, _) = found.into_iter().unzip();
+        for (index, case) in cases.iter_mut().enumerate() {
+            if case.id.is_empty() {
+                case.id = format!("case-{}", index + 1);
+            }
+            respell(case)
+                .map_err(|cause| Error::new(format!("{name}, case {}", case.id), cause))?;
         }
-        respell(case).map_err(|cause| Error::new(format!("{name}, case {}", case.id), cause))?;
+        Ok(Self {
+            cases,
+            places,
+            table,
+        })
     }
-    Ok(cases)
-}
 
-/// The built-in model that `name` means, in whatever letter case. A user's own model may bear a late one's name.
-fn built_in_model(name: &str) -> Option<&'static str> {
-    let wanted = lenient::key(name).replace('_', "-");
-    Model::names().find(|model| *model == wanted && !LATE_MODELS.contains(model))
+    /// The line on which each strike of a case stands.
+    pub(crate) fn lines(&self, index: usize) -> Vec<usize> {
+        let place = self.places[index].clone();
+        match &self.table {
+            Some(table) => place.map(|row| table.line(row)).collect(),
+            None => vec![place.start; self.cases[index].strikes.len()],
+        }
+    }
 }
 
 /// A user's own model keeps its names as written.

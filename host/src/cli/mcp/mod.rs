@@ -13,8 +13,7 @@ use rmcp::service::RequestContext;
 use rmcp::{RoleServer, ServerHandler, ServiceExt, tool, tool_handler, tool_router};
 use serde_json::{Value, json};
 
-use super::{Status, limits, loading, one_line};
-use crate::error::Advice;
+use super::{Status, in_full, limits, loading};
 use crate::folders;
 use tools::{Job, Tools};
 
@@ -94,7 +93,7 @@ impl Server {
         };
         job.is_cancelled.store(true, Relaxed);
         outcome.map_or_else(
-            |error| CallToolResult::structured_error(json!({"error": format!("{}\n{}", one_line(&error), Advice::details_of(&error)).trim_end()})),
+            |error| CallToolResult::structured_error(json!({"error": in_full(&error).trim_end()})),
             CallToolResult::structured,
         )
     }
@@ -129,7 +128,7 @@ impl Server {
         self.perform(context, |tools, _| tools.build(request)).await
     }
 
-    /// Says whether a pricer (a .py, .cpp, .c, .rs or .wasm file, as it was written) is right and, if not, on which input, why and what to change.
+    /// Says whether a pricer (a .py, .cpp, .c, .rs or .wasm file, as it was written) or a table of its prices (.csv, .xlsx, .json) is right and, if not, on which input, why and what to change.
     #[tool]
     async fn validate(
         &self,

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use anyhow::{bail, ensure};
 use ridge_repository::knowledge::Repository;
+use ridge_repository::table::DayCount;
 use ridge_repository::{Blueprint, Product, read_cases, store};
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
@@ -18,6 +19,7 @@ use crate::cli::contract::{ProductFlag, require_agreed_product};
 use crate::cli::loading::{self, Binding, Given};
 use crate::cli::quote::{Asked, NO_GREEKS, Quoter, learn_from};
 use crate::cli::repo::entry_json;
+use crate::cli::tables;
 use crate::compile::{self, rust};
 use crate::load::Loader;
 use crate::options::{Edges, Options};
@@ -51,7 +53,7 @@ pub(super) struct Build {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Validate {
-    /// The path of a `.py`, `.cpp`, `.c`, `.rs` or `.wasm` file.
+    /// The path of a `.py`, `.cpp`, `.c`, `.rs` or `.wasm` file; or of a table of prices, as `.csv`, `.tsv`, `.xlsx`, `.json` or `.jsonl`.
     plugin: PathBuf,
     /// The model, where the file does not show it.
     model: Option<String>,
@@ -59,7 +61,7 @@ pub(super) struct Validate {
     product: Option<String>,
     /// The function to call, as the command's `--entry` takes it.
     entry: Option<String>,
-    /// What to pass as arguments, each as the command's `--bind` takes it, such as `eta=sigma_v`.
+    /// What arguments or columns are, each as the command's `--bind` takes it, such as `eta=sigma_v`.
     bind: Option<Vec<String>>,
     /// A built-in model or a TOML file. By default, that of the model the plugin names.
     blueprint: Option<String>,
@@ -67,6 +69,14 @@ pub(super) struct Validate {
     seed: Option<u64>,
     /// Replaces the blueprint's price tolerance, in basis points of the spot.
     tolerance_bp: Option<f64>,
+    /// For a table: a workbook's sheet.
+    sheet: Option<String>,
+    /// For a table: how days become years, such as `act/360`. By default, `act/365`.
+    day_count: Option<String>,
+    /// For a table: `dmy` or `mdy`.
+    date_order: Option<String>,
+    /// For a table: `point` or `comma`.
+    decimal_mark: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -147,6 +157,13 @@ fn binding(
     ))
 }
 
+fn parsed<T>(
+    text: Option<String>,
+    parse: fn(&str) -> Result<T, String>,
+) -> anyhow::Result<Option<T>> {
+    (text.as_deref().map(parse).transpose()).map_err(anyhow::Error::msg)
+}
+
 impl Tools {
     pub(super) fn build(&self, request: Build) -> anyhow::Result<Value> {
         let is_wasm = |out: &PathBuf| out.extension().is_some_and(|end| end == "wasm");
@@ -191,12 +208,8 @@ impl Tools {
         let binding = binding(request.model, request.product, request.entry, request.bind)?;
         let blueprint = binding.product.load_if_given(request.blueprint)?;
         let wishes = binding.wishes_to_judge(blueprint.as_ref())?;
-        let loaded = self.loader.file(&request.plugin, &wishes, &|_| {})?;
-        let mut invocation = Given::File(&request.plugin).invocation(&self.loader, &binding);
-        if let Some(blueprint) = &blueprint {
-            require_agreed_product(blueprint, loaded.pricer())?;
-            invocation.note_product(&blueprint.contract, loaded.pricer());
-        }
+        let given = Given::File(&request.plugin);
+        let mut invocation = given.invocation(&self.loader, &binding);
         let options = Options {
             product: binding.product.name.map(str::to_owned),
             seed: request.seed.unwrap_or(0),
@@ -205,14 +218,28 @@ impl Tools {
             jobs: self.jobs,
             ..Options::default()
         };
-        let report = validate(
-            &Watched {
+        let report = if let Some(path) = given.table() {
+            let flags = tables::Flags {
+                sheet: request.sheet,
+                day_count: parsed(request.day_count, DayCount::named)?,
+                date_order: parsed(request.date_order, tables::date_order)?,
+                decimal_mark: parsed(request.decimal_mark, tables::decimal_mark)?,
+            };
+            flags
+                .validate(path, &wishes, blueprint.as_ref(), &options)?
+                .0
+        } else {
+            let loaded = self.loader.file(&request.plugin, &wishes, &|_| {})?;
+            if let Some(blueprint) = &blueprint {
+                require_agreed_product(blueprint, loaded.pricer())?;
+                invocation.note_product(&blueprint.contract, loaded.pricer());
+            }
+            let watched = Watched {
                 pricer: loaded.pricer(),
                 on_call: &|| job.goes_on(),
-            },
-            blueprint.as_ref(),
-            &options,
-        )?;
+            };
+            validate(&watched, blueprint.as_ref(), &options)?
+        };
         let mut value = json!(report);
         value["text"] = json!(report.to_text(&invocation));
         value

@@ -13,7 +13,7 @@ fn pairs() -> impl Iterator<Item = [f64; 2]> {
     })
 }
 
-pub(super) fn ratios() -> impl Iterator<Item = f64> {
+pub(crate) fn ratios() -> impl Iterator<Item = f64> {
     pairs().map(|[first, second]| first / second)
 }
 

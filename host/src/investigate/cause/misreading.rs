@@ -102,7 +102,7 @@ impl Misreading {
 }
 
 impl Mistake {
-    pub(super) fn new(case: &Case, values: Values, patterns: Option<Vec<Pattern>>) -> Self {
+    pub(crate) fn new(case: &Case, values: Values, patterns: Option<Vec<Pattern>>) -> Self {
         let causes = values.into_iter().map(|(input, behaves_as)| Cause {
             asked: case.input(&input).unwrap_or(f64::NAN),
             // Adding zero turns a negative zero into the plain one.

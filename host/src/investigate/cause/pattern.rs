@@ -75,7 +75,7 @@ pub(crate) enum Pattern {
 
 impl Pattern {
     /// Those that have no number to fit.
-    pub(super) fn exact(case: &Case, input: &str) -> Vec<Self> {
+    pub(crate) fn exact(case: &Case, input: &str) -> Vec<Self> {
         let others = case.inputs().filter(|&(other, _)| other != input);
         let follows = others.map(|(other, _)| Self::Follows(other.to_owned()));
         let functions = (0..FUNCTIONS.len()).map(Self::Function);
@@ -84,6 +84,16 @@ impl Pattern {
             .chain(functions)
             .chain(follows)
             .collect()
+    }
+
+    pub(crate) fn rounded_or_timed(input: &str) -> impl Iterator<Item = Self> {
+        // Only a maturity comes in weeks or days.
+        let suits = move |&step: &usize| input == "maturity" || !STEPS[step].1.starts_with("whole");
+        let roundings = (0..STEPS.len())
+            .filter(suits)
+            .flat_map(|step| (0..ROUNDINGS.len()).map(move |mode| Self::Rounded(step, mode)));
+        let timed = (0..POWERS_OF_TIME.len()).filter(move |_| input != "maturity");
+        roundings.chain(timed.map(Self::Timed))
     }
 
     /// Those that take `input` of `case` to about `behaves_as`, the simplest first. `tidy` shortens a
@@ -95,19 +105,9 @@ impl Pattern {
         tidy: impl Fn(f64, fn(f64) -> Self) -> Self,
     ) -> Vec<Self> {
         let asked = case.input(input).unwrap_or(f64::NAN);
-        // Only a maturity comes in weeks or days.
-        let suits = |&step: &usize| input == "maturity" || !STEPS[step].1.starts_with("whole");
-        let roundings = (0..STEPS.len())
-            .filter(suits)
-            .flat_map(|step| (0..ROUNDINGS.len()).map(move |mode| Self::Rounded(step, mode)));
         let mut patterns = Self::exact(case, input);
         patterns.push(tidy(behaves_as, Self::Constant));
-        patterns.extend(roundings);
-        patterns.extend(
-            (0..POWERS_OF_TIME.len())
-                .filter(|_| input != "maturity")
-                .map(Self::Timed),
-        );
+        patterns.extend(Self::rounded_or_timed(input));
         patterns.extend([
             tidy(behaves_as / asked, Self::Scaled),
             tidy(behaves_as - asked, Self::Shifted),
@@ -125,7 +125,7 @@ impl Pattern {
         patterns
     }
 
-    pub(super) fn apply(&self, case: &Case, input: &str) -> f64 {
+    pub(crate) fn apply(&self, case: &Case, input: &str) -> f64 {
         let value_of = |name| case.input(name).unwrap_or(f64::NAN);
         let asked = value_of(input);
         match *self {

@@ -8,7 +8,7 @@ use ridge_repository::Case;
 use super::day_count;
 use super::sample::{Leftover, OTHER_MATURITIES, Sample};
 use crate::measure::Harness;
-use crate::oracle::{Expiry, moved_to};
+use crate::oracle::{Expiry, Oracle, moved_to};
 use crate::pricer::Side;
 use crate::products;
 use crate::requests::Space;
@@ -108,30 +108,7 @@ fn normal_cdf(x: f64) -> f64 {
 
 /// The slip that predicts `sample`, and the pricer's answers at other inputs too.
 pub(super) fn find(harness: &Harness, sample: &Sample, seed: u64) -> Option<Slip> {
-    let is_black_scholes = sample.case.model == "black-scholes";
-    let formulas = (0..FORMULA_SLIPS.len())
-        .filter(|_| is_black_scholes)
-        .map(Slip::Formula);
-    // Under Black-Scholes, a wrong clock is a misread `sigma`.
-    let clocks = day_count::ratios()
-        .filter(|_| !is_black_scholes)
-        .map(Slip::VarianceClock);
-    let parities = [Side::Call, Side::Put].into_iter().flat_map(|side| {
-        [(false, true), (true, false), (false, false)].map(|(yields, discounts)| Slip::Parity {
-            side,
-            yields,
-            discounts,
-        })
-    });
-    let floors = [false, true].map(|calls_too| Slip::Floored { calls_too });
-    let mut fitting: Vec<Slip> = formulas
-        .chain(clocks)
-        .chain(parities)
-        .chain(floors)
-        .chain([Slip::Mirrored])
-        .filter(|_| sample.case.product.is_european())
-        .chain(harness.rules().slips.iter().map(Slip::OfProduct))
-        .collect();
+    let mut fitting = Slip::all(&sample.case);
     fitting.retain(|slip| slip.predicts(harness, sample));
     fitting.first()?;
     // Two slips may both come within a method's error, as one more fixing and an earlier one do.
@@ -162,6 +139,39 @@ pub(super) fn find(harness: &Harness, sample: &Sample, seed: u64) -> Option<Slip
 }
 
 impl Slip {
+    /// Those that a pricer of this model and product could make.
+    pub(crate) fn all(case: &Case) -> Vec<Self> {
+        let is_black_scholes = case.model == "black-scholes";
+        let formulas = (0..FORMULA_SLIPS.len())
+            .filter(|_| is_black_scholes)
+            .map(Slip::Formula);
+        // Under Black-Scholes, a wrong clock is a misread `sigma`.
+        let clocks = day_count::ratios()
+            .filter(|_| !is_black_scholes)
+            .map(Slip::VarianceClock);
+        let parities = [Side::Call, Side::Put].into_iter().flat_map(|side| {
+            [(false, true), (true, false), (false, false)].map(|(yields, discounts)| Slip::Parity {
+                side,
+                yields,
+                discounts,
+            })
+        });
+        let floors = [false, true].map(|calls_too| Slip::Floored { calls_too });
+        formulas
+            .chain(clocks)
+            .chain(parities)
+            .chain(floors)
+            .chain([Slip::Mirrored])
+            .filter(|_| case.product.is_european())
+            .chain(
+                products::rules(case.product)
+                    .slips
+                    .iter()
+                    .map(Slip::OfProduct),
+            )
+            .collect()
+    }
+
     /// Whether the pricer is right at an ordinary case at which this slip would show.
     pub(super) fn is_local(self, harness: &Harness, seed: u64) -> bool {
         let mut space = Space::new(harness.contract, seed);
@@ -191,11 +201,11 @@ impl Slip {
     }
 
     fn leftover(self, harness: &Harness, sample: &Sample) -> Option<Leftover> {
-        Some(sample.leftover_against(self.prices(harness, &sample.case)?))
+        Some(sample.leftover_against(self.prices(&harness.oracle, &sample.case)?))
     }
 
     /// The calls, then the puts.
-    fn prices(self, harness: &Harness, case: &Case) -> Option<Vec<f64>> {
+    pub(crate) fn prices(self, oracle: &Oracle, case: &Case) -> Option<Vec<f64>> {
         let (mut other, spot) = (case.clone(), case.market.spot);
         match self {
             Self::OfProduct(slip) => Some((slip.prices)(case)?.concat()),
@@ -214,10 +224,7 @@ impl Slip {
                 yields,
                 discounts,
             } => {
-                let (mut truth, expiry) = (
-                    harness.oracle.exact(case)?,
-                    Expiry::new(harness.contract, case),
-                );
+                let (mut truth, expiry) = (oracle.exact(case)?, Expiry::new(oracle.contract, case));
                 let asset = if yields { expiry.asset_value() } else { spot };
                 for (index, strike) in case.strikes.iter().enumerate() {
                     let gain = asset - strike * if discounts { expiry.discount } else { 1.0 };
@@ -229,7 +236,7 @@ impl Slip {
                 Some(truth.prices().collect())
             }
             Self::Floored { calls_too } => {
-                let mut truth = harness.oracle.exact(case)?;
+                let mut truth = oracle.exact(case)?;
                 for (index, strike) in case.strikes.iter().enumerate() {
                     truth.puts[index] = truth.puts[index].max(strike - spot);
                     if calls_too {
@@ -242,17 +249,17 @@ impl Slip {
                 other.maturity *= ratio;
                 other.market.rate /= ratio;
                 other.market.dividend_yield /= ratio;
-                Some(harness.oracle.exact(&other)?.prices().collect())
+                Some(oracle.exact(&other)?.prices().collect())
             }
             Self::Mirrored => {
-                let forward = Expiry::new(harness.contract, case).forward;
+                let forward = Expiry::new(oracle.contract, case).forward;
                 let mirrored = case
                     .strikes
                     .iter()
                     .rev()
                     .map(|strike| forward * forward / strike);
                 other.strikes = mirrored.collect();
-                let there = harness.oracle.exact(&other)?;
+                let there = oracle.exact(&other)?;
                 let sides = [&there.puts, &there.calls].into_iter();
                 let prices = sides.flat_map(|prices| prices.iter().rev().zip(&case.strikes));
                 Some(

@@ -13,7 +13,7 @@ pub(crate) struct GreekSlip {
     pub remedy: String,
 }
 
-pub(super) type Prediction = Box<dyn Fn(&Case, Side) -> Option<Vec<f64>>>;
+pub(crate) type Prediction = Box<dyn Fn(&Case, Side) -> Option<Vec<f64>>>;
 type Factor = (&'static str, &'static str, fn(&Case) -> f64);
 
 fn growth(case: &Case, rate: f64) -> f64 {
@@ -64,7 +64,7 @@ fn mapped(case: &Case, greek: Greek, side: Side, change: impl Fn(f64) -> f64) ->
 }
 
 /// The simplest first. The last is the true Greek times `factor`.
-pub(super) fn all(greek: Greek, factor: f64) -> Vec<(GreekSlip, Prediction)> {
+pub(crate) fn all(greek: Greek, factor: f64) -> Vec<(GreekSlip, Prediction)> {
     let mut all: Vec<(GreekSlip, Prediction)> = Vec::new();
     let mut add = |seen: &str, remedy: &str, predict: Prediction| {
         let (seen, remedy) = (seen.to_owned(), remedy.to_owned());

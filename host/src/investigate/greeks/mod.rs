@@ -1,6 +1,6 @@
 //! Why a Greek is wrong: a slip that predicts it on several requests, or the wrong prices that it belongs to.
 
-mod catalogue;
+pub(super) mod catalogue;
 
 use super::shrink::shrink;
 use super::{Explanation, Failed, Witness, representative};

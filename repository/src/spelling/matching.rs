@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use ridge_repository::spelling::{Likeness, likeness};
+use super::{Likeness, likeness};
 
 /// Beyond this many, trying every choice would take too long.
 const MAX_OPEN_NAMES: usize = 12;
 
-pub(super) struct Name<'a> {
+/// An argument or a column.
+pub struct Name<'a> {
+    /// As it is written.
     pub name: &'a str,
+    /// Whether it must be given some input.
     pub is_required: bool,
     /// The inputs that it could mean.
     pub meanings: Vec<&'a str>,
@@ -19,7 +22,7 @@ type Merit = (usize, usize, usize);
 type Choice<'a> = Vec<Option<&'a str>>;
 
 /// Each input goes to one name. A name on which the best choices disagree gets none.
-pub(super) fn matched<'a>(names: &[Name<'a>]) -> BTreeMap<&'a str, &'a str> {
+pub fn matched<'a>(names: &[Name<'a>]) -> BTreeMap<&'a str, &'a str> {
     let is_settled = |name: &&Name| {
         let &[input] = &name.meanings[..] else {
             return false;

@@ -1,5 +1,9 @@
 //! The usual spellings of each input, for a pricer's arguments, a table's columns and "did you mean".
 
+mod matching;
+
+pub use matching::{Name, matched};
+
 /// How surely a name means an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likeness {
@@ -231,9 +235,14 @@ fn is_phrase_for(name: &str, input: &str) -> bool {
             .all(|group| words.iter().any(|word| is_in(word, group)))
 }
 
-fn bare(name: &str) -> String {
+/// Its letters and digits, in lower case.
+pub(crate) fn bare(name: &str) -> String {
+    bare_letters(name).collect()
+}
+
+fn bare_letters(name: &str) -> impl Iterator<Item = char> {
     let letters = name.chars().filter(|letter| letter.is_alphanumeric());
-    letters.flat_map(char::to_lowercase).collect()
+    letters.flat_map(char::to_lowercase)
 }
 
 /// How surely `name` means `input`, if it can at all. Any input may go by its own name.
@@ -241,12 +250,18 @@ pub fn likeness(name: &str, input: &str) -> Option<Likeness> {
     let (written, name) = (name, bare(name));
     let listed = SPELLINGS.iter().find(|(known, ..)| *known == input);
     let (_, usual, possible) = listed.unwrap_or(&("", "", ""));
-    let holds = |spellings: &str| spellings.split_whitespace().any(|word| bare(word) == name);
-    if name == bare(input) || holds(usual) {
+    let is_it = |word: &str| bare_letters(word).eq(name.chars());
+    let holds = |spellings: &str| spellings.split_whitespace().any(is_it);
+    if is_it(input) || holds(usual) {
         Some(Likeness::Usual)
     } else {
         (holds(possible) || is_phrase_for(written, input)).then_some(Likeness::Possible)
     }
+}
+
+/// Whether `name` could mean any input at all.
+pub(crate) fn is_known(name: &str) -> bool {
+    (SPELLINGS.iter()).any(|(input, ..)| likeness(name, input).is_some())
 }
 
 /// The one of `inputs` that `name` most surely means, unless two are as likely.

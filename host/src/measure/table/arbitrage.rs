@@ -1,0 +1,132 @@
+//! Parity and arbitrage among the rows that share their inputs. These checks need no true prices.
+
+use ridge_repository::Case;
+
+use super::{Desk, Mark, Status};
+use crate::checks::{Check, Family, Residual, Slice};
+use crate::pricer::{Answer, Side, Sides};
+use crate::products;
+
+/// A rule that some rows break together.
+pub(crate) struct Breach {
+    pub check: &'static Check,
+    /// For a payment of 1, where the option is a digital.
+    pub residual: Residual,
+    /// The row of the residual's own price, and then the others that it takes.
+    pub rows: Vec<usize>,
+    /// Those of them that miss their true prices, or else all.
+    pub blamed: Vec<usize>,
+    pub follows_from_a_miss: bool,
+}
+
+/// `prices` ascend in their strikes, and have the other inputs of `case`.
+pub(super) fn breaches(desk: &Desk, case: &Case, prices: &[&Mark]) -> Vec<Breach> {
+    let strike = |mark: &Mark| desk.table.rows[mark.row].strike;
+    let by_strike = prices.chunk_by(|a, b| strike(a) == strike(b));
+    let pairs = Vec::from_iter(by_strike.map(|marks| {
+        [Side::Call, Side::Put]
+            .map(|side| marks.iter().copied().find(|mark| mark.quote.side == side))
+    }));
+    let parts = [
+        (Sides::Both, Family::Parity),
+        (Sides::Calls, Family::Arbitrage),
+        (Sides::Puts, Family::Arbitrage),
+    ];
+    let breaches = parts.into_iter().flat_map(|(sides, family)| {
+        let wanted = [Side::Call, Side::Put].map(|side| side.is_among(sides));
+        let whole = pairs
+            .iter()
+            .filter(|pair| (0..2).all(|side| pair[side].is_some() || !wanted[side]));
+        let whole = Vec::from_iter(
+            whole.map(|pair| [0, 1].map(|side| pair[side].filter(|_| wanted[side]))),
+        );
+        let slice = slice(desk, case, &whole, sides);
+        let checks = products::rules(case.product).of_one_slice.iter();
+        checks
+            .filter(move |(check, _)| check.family == family)
+            .filter_map(move |&(check, measure)| {
+                let residual = measure(slice.as_ref()?)?;
+                let allowance = if check.excusable {
+                    residual.allowance
+                } else {
+                    1.0
+                };
+                (residual.ratio() > allowance).then(|| Breach::new(check, residual, &whole))
+            })
+    });
+    breaches.collect()
+}
+
+/// The call and the put at one strike.
+type Pair<'a> = [Option<&'a Mark>; 2];
+
+fn slice(desk: &Desk, case: &Case, pairs: &[Pair], sides: Sides) -> Option<Slice> {
+    let marks = || pairs.iter().flatten().flatten();
+    let first = marks().next()?.row;
+    let (rows, mut case) = (&desk.table.rows, case.clone());
+    let payout = rows[first].payout;
+    case.strikes = pairs
+        .iter()
+        .filter_map(|[call, put]| Some(rows[call.or(*put)?.row].strike))
+        .collect();
+    let [calls, puts] = [0, 1].map(|side| {
+        Vec::from_iter(
+            pairs
+                .iter()
+                .map(|pair| pair[side].map_or(0.0, |mark| mark.quote.value / payout)),
+        )
+    });
+    let answer = Answer::new(calls, puts);
+    let mut slice = Slice::new(
+        desk.oracle(first).contract,
+        &case,
+        answer,
+        (Vec::new(), None),
+        0.0,
+    );
+    let own_slack = |mark: &&Mark| {
+        let (row, rounding) = (&rows[mark.row], mark.quote.rounding);
+        let stated = row.tolerance.filter(|_| desk.takes_row_tolerances);
+        rounding + row.abs_error.unwrap_or_default() + stated.unwrap_or_default()
+    };
+    // A rule sets one price against one other, or against a mean of two.
+    let slack = 2.0 * marks().map(own_slack).fold(0.0, f64::max) / payout;
+    slice.arbitrage_tolerance += slack;
+    slice
+        .tolerances
+        .iter_mut()
+        .for_each(|tolerance| *tolerance += slack);
+    slice.sides = sides;
+    Some(slice)
+}
+
+impl Breach {
+    fn new(check: &'static Check, residual: Residual, pairs: &[Pair]) -> Self {
+        let places = [residual.index].into_iter().chain(residual.neighbours);
+        let mut marks = Vec::from_iter(
+            places
+                .filter_map(|index| pairs.get(index))
+                .flatten()
+                .flatten(),
+        );
+        marks.sort_by_key(|mark| mark.quote.side != residual.side);
+        let rows = |is_counted: fn(&Mark) -> bool| {
+            let mut rows: Vec<usize> = Vec::new();
+            for mark in marks.iter().filter(|mark| is_counted(mark)) {
+                rows.extend((!rows.contains(&mark.row)).then_some(mark.row));
+            }
+            rows
+        };
+        let (all, wrong) = (rows(|_| true), rows(|mark| mark.status == Status::Wrong));
+        Self {
+            check,
+            residual: Residual {
+                index: 0,
+                ..residual
+            },
+            follows_from_a_miss: !wrong.is_empty(),
+            blamed: if wrong.is_empty() { all.clone() } else { wrong },
+            rows: all,
+        }
+    }
+}

@@ -1,0 +1,478 @@
+//! However a table is kept, it gives the same rows; and what is in doubt is an error that says how to settle it.
+
+use std::io::Write;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+use ridge_repository::table::{self, DateOrder, DayCount, Purpose, Table, Wishes};
+use ridge_repository::{Side, read_cases};
+
+type Random = Xoshiro256PlusPlus;
+
+/// Spot, strike, days, rate, yield, sigma and price, as whole numbers of these decimal places.
+const PLACES: [usize; 7] = [2, 1, 0, 4, 4, 4, 4];
+const NAMES: [&[&str]; 7] = [
+    &["spot", "S0", "Underlying Price", "STOCK_PRICE"],
+    &["strike", "K", "Exercise Price"],
+    &["days", "DTE", "T (days)", "days_to_expiry"],
+    &["rate", "r", "Risk-Free Rate"],
+    &["dividend_yield", "q", "Div Yield"],
+    &["sigma", "Vol", "volatility"],
+    &["price", "Theo", "NPV", "expected"],
+];
+
+fn wishes(binds: &[(&str, &str)]) -> Wishes {
+    Wishes {
+        purpose: Purpose::Judge,
+        binds: Some(
+            binds
+                .iter()
+                .map(|(name, value)| (name.to_string(), value.to_string()))
+                .collect(),
+        ),
+        ..Wishes::default()
+    }
+}
+
+fn read(bytes: impl AsRef<[u8]>, wishes: &Wishes) -> Result<Table, String> {
+    let read = table::read("file", bytes.as_ref(), wishes);
+    read.map(|(table, _)| table)
+        .map_err(|error| error.to_string())
+}
+
+fn values(table: &Table, row: usize) -> ([f64; 7], Side) {
+    let (case, quote) = (table.case(row), table.rows[row].quotes[0]);
+    let (market, sigma) = (case.market, case.input("sigma").unwrap());
+    let days = (case.maturity * 365.0 * 1e6).round() / 1e6;
+    (
+        [
+            market.spot,
+            case.strikes[0],
+            days,
+            market.rate,
+            market.dividend_yield,
+            sigma,
+            quote.value,
+        ],
+        quote.side,
+    )
+}
+
+fn decimal(whole: u32, places: usize) -> String {
+    format!("{:.places$}", f64::from(whole) / 10_f64.powi(places as i32))
+}
+
+/// Each column's heading and cells, in some style.
+fn columns(rows: &[([u32; 7], Side)], random: &mut Random) -> Vec<(String, Vec<String>)> {
+    let mut columns = Vec::new();
+    for (index, (names, places)) in NAMES.into_iter().zip(PLACES).enumerate() {
+        let name = names.choose(random).unwrap();
+        let each = |cell: &dyn Fn(u32) -> String| {
+            Vec::from_iter(rows.iter().map(|row| cell(row.0[index])))
+        };
+        let column = match (index, random.random_range(0..4)) {
+            (3..=5, 0) => (format!("{name} (%)"), each(&|whole| decimal(whole, 2))),
+            (3..=5, 1) => (name.to_string(), each(&|whole| decimal(whole, 2) + "%")),
+            (3..=4, 2) => (format!("{name}_bp"), each(&|whole| decimal(whole, 0))),
+            (2, 0 | 1) => {
+                let (start, style) = (
+                    jiff::civil::date(2024, 2, 19),
+                    *["%F", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d"]
+                        .choose(random)
+                        .unwrap(),
+                );
+                let day = |days: u32| {
+                    (start + jiff::Span::new().days(days))
+                        .strftime(style)
+                        .to_string()
+                };
+                columns.push(("Valuation Date".to_owned(), each(&|_| day(0))));
+                ("Expiry".to_owned(), each(&day))
+            }
+            _ => (name.to_string(), each(&|whole| decimal(whole, places))),
+        };
+        columns.push(column);
+    }
+    let (name, call, put) = *[
+        ("type", "Call", "PUT"),
+        ("C/P", "C", "P"),
+        ("cp", "1", "-1"),
+        ("is_call", "True", "False"),
+        ("What", "European call", "European put"),
+    ]
+    .choose(random)
+    .unwrap();
+    columns.push((
+        name.to_owned(),
+        rows.iter()
+            .map(|row| if row.1 == Side::Call { call } else { put }.to_owned())
+            .collect(),
+    ));
+    for (name, cell) in [
+        ("Remarks", "a, \"b\"; c|d"),
+        ("Book", "#7"),
+        ("Volume", "1200"),
+        ("call_bid", "3.25"),
+    ] {
+        columns.extend(
+            random
+                .random_bool(0.3)
+                .then(|| (name.to_owned(), vec![cell.to_owned(); rows.len()])),
+        );
+    }
+    columns.shuffle(random);
+    columns
+}
+
+fn delimited(columns: &[(String, Vec<String>)], random: &mut Random) -> String {
+    let separator = *b",;\t|".choose(random).unwrap();
+    let mark = if separator != b',' && random.random() {
+        ","
+    } else {
+        "."
+    };
+    let mut writer = csv::WriterBuilder::new()
+        .delimiter(separator)
+        .from_writer(Vec::new());
+    writer
+        .write_record(columns.iter().map(|column| &column.0))
+        .unwrap();
+    for row in 0..columns[0].1.len() {
+        writer
+            .write_record(
+                columns
+                    .iter()
+                    .map(|column| column.1[row].replace('.', mark)),
+            )
+            .unwrap();
+    }
+    let above = [
+        "",
+        "Desk prices\n\n",
+        "# spot, strike and rate are inputs\n",
+        "Exported,2024-02-19\n",
+    ]
+    .choose(random)
+    .unwrap();
+    let below = ["", "\n\n", "# the end\n"].choose(random).unwrap();
+    format!(
+        "{above}{}{below}",
+        String::from_utf8(writer.into_inner().unwrap()).unwrap()
+    )
+}
+
+fn json(columns: &[(String, Vec<String>)], random: &mut Random) -> String {
+    let joined = |items: &mut dyn Iterator<Item = String>| Vec::from_iter(items).join(",");
+    let cell = |text: &String| {
+        if text.parse::<f64>().is_ok() {
+            text.clone()
+        } else {
+            format!("{text:?}")
+        }
+    };
+    let rows = || 0..columns[0].1.len();
+    let record = |row: usize| {
+        format!(
+            "{{{}}}",
+            joined(
+                &mut columns
+                    .iter()
+                    .map(|(name, cells)| format!("{name:?}:{}", cell(&cells[row])))
+            )
+        )
+    };
+    let by_column = |list: &dyn Fn(&[String]) -> String| {
+        format!(
+            "{{{}}}",
+            joined(
+                &mut columns
+                    .iter()
+                    .map(|(name, cells)| format!("{name:?}:{}", list(cells)))
+            )
+        )
+    };
+    match random.random_range(0..7) {
+        0 => String::from_iter(rows().map(|row| record(row) + "\n")),
+        1 => format!("[{}]", joined(&mut rows().map(record))),
+        2 => format!(
+            "{{\"source\":\"desk\",\"rows\":[{}]}}",
+            joined(&mut rows().map(record))
+        ),
+        3 => format!(
+            "{{{}}}",
+            joined(&mut rows().map(|row| format!("\"{row}\":{}", record(row))))
+        ),
+        4 => by_column(&|cells| format!("[{}]", joined(&mut cells.iter().map(cell)))),
+        5 => by_column(&|cells| {
+            format!(
+                "{{{}}}",
+                joined(&mut rows().map(|row| format!("\"{row}\":{}", cell(&cells[row]))))
+            )
+        }),
+        _ => format!(
+            "{{\"columns\":[{}],\"data\":[{}]}}",
+            joined(&mut columns.iter().map(|column| format!("{:?}", column.0))),
+            joined(&mut rows().map(|row| format!(
+                "[{}]",
+                joined(&mut columns.iter().map(|column| cell(&column.1[row])))
+            )))
+        ),
+    }
+}
+
+#[test]
+fn every_style_of_a_random_table_gives_its_rows() {
+    for seed in 0..600 {
+        let random = &mut Random::seed_from_u64(seed);
+        let rows = Vec::from_iter((0..random.random_range(1..12)).map(|_| {
+            let ranges = [
+                50..900_000,
+                5..90_000,
+                1..2000,
+                1..900,
+                1..800,
+                500..9000,
+                100..2_000_000,
+            ];
+            (
+                ranges.map(|range| random.random_range(range)),
+                *[Side::Call, Side::Put].choose(random).unwrap(),
+            )
+        }));
+        let columns = columns(&rows, random);
+        let text = if random.random() {
+            delimited(&columns, random)
+        } else {
+            json(&columns, random)
+        };
+        let table = read(&text, &wishes(&[])).unwrap_or_else(|error| panic!("{text}\n{error}"));
+        assert_eq!(table.rows.len(), rows.len(), "{text}");
+        for (index, (wholes, side)) in rows.into_iter().enumerate() {
+            let wanted =
+                std::array::from_fn(|place| decimal(wholes[place], PLACES[place]).parse().unwrap());
+            assert_eq!(values(&table, index), (wanted, side), "{text}");
+        }
+    }
+}
+
+const PLAIN: &str = "S,K,T,r,vol,call\n100,90,0.5,0.02,0.2,12.45\n100,110,0.5,0.02,0.2,2.47\n";
+
+#[test]
+fn each_doubt_is_an_error_that_its_flag_settles() {
+    let beside = |heading: &str, cell: &str| {
+        PLAIN.replace('\n', &format!(",{cell}\n")).replacen(
+            &format!("call,{cell}"),
+            &format!("call,{heading}"),
+            1,
+        )
+    };
+    for (text, bind, words) in [
+        (
+            PLAIN.replace(",0.2,", ",20,"),
+            ("vol", "sigma:percent"),
+            "line 2: in the column `vol`, `20` has no unit",
+        ),
+        (
+            PLAIN.replace(",0.02,", ",2,"),
+            ("r", "rate:percent"),
+            "`2` has no unit",
+        ),
+        (
+            PLAIN.replace(",0.5,", ",182.5,"),
+            ("T", "maturity:days"),
+            "could be days or years",
+        ),
+        (
+            PLAIN.replace("call", "price"),
+            ("price", "call"),
+            "a call's or a put's",
+        ),
+        (
+            PLAIN.replace("K", "strke"),
+            ("strke", "strike"),
+            "did you mean `strike`?",
+        ),
+        (
+            beside("volatility", "0.3"),
+            ("vol", "sigma"),
+            "`vol` and `volatility` could each be `sigma`",
+        ),
+        (
+            beside("tau", "0.7"),
+            ("T", "maturity"),
+            "could each be `maturity`",
+        ),
+        (
+            beside("vendor_call", "1.25"),
+            ("call", "call"),
+            "could each be `call`",
+        ),
+        (
+            beside("days", "30"),
+            ("T", "maturity"),
+            "disagrees with `days`",
+        ),
+        (
+            beside("barrier", "80"),
+            ("barrier", "ignore"),
+            "nothing names a product",
+        ),
+        (
+            beside("borrow_cost", "0.01"),
+            ("borrow_cost", "ignore"),
+            "may or may not be the dividend yield",
+        ),
+        (
+            beside("style", "Bermudan"),
+            ("style", "ignore"),
+            "no side or product",
+        ),
+    ] {
+        let message = read(&text, &wishes(&[])).unwrap_err();
+        assert!(
+            message.contains(words) && message.contains(&format!("--bind {}={}", bind.0, bind.1)),
+            "{message}"
+        );
+        let table = read(&text, &wishes(&[bind])).unwrap_or_else(|error| panic!("{text}\n{error}"));
+        assert_eq!(
+            values(&table, 1),
+            ([100.0, 110.0, 182.5, 0.02, 0.0, 0.2, 2.47], Side::Call),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn dates_need_an_order_and_take_a_day_count() {
+    let text = "date,expiry,S,K,r,vol,call\n01/02/2025,01/08/2025,100,90,0.02,0.2,12.45";
+    assert!(
+        read(text, &wishes(&[]))
+            .unwrap_err()
+            .contains("--date-order dmy")
+    );
+    let years = |order, count| {
+        let wishes = Wishes {
+            date_order: Some(order),
+            day_count: DayCount::named(count).ok(),
+            ..wishes(&[])
+        };
+        read(text, &wishes).unwrap().case(0).maturity
+    };
+    assert_eq!(years(DateOrder::MonthFirst, ""), 6.0 / 365.0);
+    assert_eq!(years(DateOrder::DayFirst, "Actual/360"), 181.0 / 360.0);
+    assert_eq!(years(DateOrder::DayFirst, "30/360"), 0.5);
+}
+
+#[test]
+fn all_problems_are_told_at_once() {
+    let text = "S,K,T,vol,price\n100,90%,0.5,20,12.45\n100,,0.5,20,2.47\nabc,110,0.5,20,2.47\n100,110,0.5,20,2.47";
+    let message = read(text, &wishes(&[])).unwrap_err();
+    for words in [
+        "line 1: no column gives `rate`",
+        "line 1: nothing shows whether `price`",
+        "line 2: in the column `K`, `90%`",
+        "line 2: in the column `vol`",
+        "line 3: `K` is empty",
+        "line 4: in the column `S`, `abc`",
+    ] {
+        assert!(message.contains(words), "{words}\n{message}");
+    }
+}
+
+#[test]
+fn no_row_is_lost_in_silence() {
+    let labelled = |id: &str| {
+        format!(
+            "id,S,K,T,r,vol,call\na,100,90,0.5,0.02,0.2,12.45\n{id},100,110,0.5,0.02,0.2,2.47\n"
+        )
+    };
+    for id in ["#2", "Total"] {
+        assert_eq!(
+            read(labelled(id), &wishes(&[])).unwrap().rows.len(),
+            2,
+            "{id}"
+        );
+    }
+    let swallowed = PLAIN
+        .replace("call", "call,note")
+        .replacen("45\n", "45,\"open\n", 1);
+    assert!(
+        read(swallowed, &wishes(&[]))
+            .unwrap_err()
+            .contains("line 2: a quotation mark opens here")
+    );
+    let table = read(
+        format!("{PLAIN}#100,120,0.5,0.02,0.2,1\nTotal,200,,,,14.92\n"),
+        &wishes(&[]),
+    )
+    .unwrap();
+    assert!(table.rows.len() == 2 && table.notes[0].starts_with("Lines 4 and 5"));
+}
+
+#[test]
+fn the_columns_choose_the_model() {
+    let model = |headings: &str| {
+        let cells = vec!["0.5"; headings.split(',').count()].join(",");
+        read(
+            format!("K,T,r,call,{headings}\n100,1,0.02,5.25,{cells}"),
+            &wishes(&[]),
+        )
+        .map(|table| table.model(0).to_owned())
+    };
+    for (headings, wanted) in [
+        ("S,sigma,delta,gamma,theta,rho", "black-scholes"),
+        ("F,sigma", "black-76"),
+        ("F,normal_vol", "bachelier"),
+        ("S,sigma,lambda,m,delta", "merton"),
+        ("S,v0,kappa,theta,sigma,rho,Theta,gamma", "heston"),
+        (
+            "S,v0,kappa,theta,xi,rho,lambda_j,mu_j,sigma_j,gamma",
+            "bates",
+        ),
+    ] {
+        assert_eq!(model(headings).as_deref(), Ok(wanted), "{headings}");
+    }
+    assert!(
+        model("S,v0,kappa,theta,sigma")
+            .unwrap_err()
+            .contains("no column gives `rho`")
+    );
+}
+
+#[test]
+fn a_model_of_ones_own_keeps_every_parameter_as_it_is_written() {
+    let names = "q,K,fee_pct,rate_flat,delta,price,days";
+    let text = format!(
+        "model,spot,rate,dividend_yield,maturity,strike,{names}\nmine,100,0.02,0,1,90,1,2,3,4,5,6,7"
+    );
+    let case = read_cases("file", text.as_bytes()).unwrap().remove(0);
+    let wanted = names.split(',').zip((1..).map(f64::from));
+    assert_eq!(
+        Vec::from_iter(case.parameters.iter()),
+        Vec::from_iter(wanted)
+    );
+    assert_eq!(
+        (case.market.rate, case.maturity, case.strikes),
+        (0.02, 1.0, vec![90.0])
+    );
+}
+
+#[test]
+fn a_workbook_that_unpacks_past_the_limit_is_refused_even_if_it_hides_its_size() {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default().compression_level(Some(1));
+    archive.start_file("xl/sharedStrings.xml", options).unwrap();
+    (0..257).for_each(|_| archive.write_all(&[b' '; 1 << 20]).unwrap());
+    let mut bytes = archive.finish().unwrap().into_inner();
+    assert!(
+        read(&bytes, &wishes(&[]))
+            .unwrap_err()
+            .contains("more than 256 MiB")
+    );
+    let size = (257_u32 << 20).to_le_bytes();
+    while let Some(place) = bytes.windows(4).position(|four| four == size) {
+        bytes[place + 3] = 0;
+    }
+    assert!(read(&bytes, &wishes(&[])).is_err());
+}
