@@ -411,6 +411,55 @@ fn no_row_is_lost_in_silence() {
 }
 
 #[test]
+fn inputs_above_a_table_hold_for_its_rows_unless_it_has_its_own() {
+    let body = "K,vol,call\n110,0.2,2.47\n";
+    for above in [
+        "Spot,100\nRate (%),2,,Days,182.5\nVol,0.9\nYield:,1%\n",
+        "# S = 100; T = 0.5; r = 2%; q: 0.01\n",
+    ] {
+        let table = read(format!("{above}{body}"), &wishes(&[])).unwrap();
+        assert_eq!(
+            values(&table, 0).0,
+            [100.0, 110.0, 182.5, 0.02, 0.01, 0.2, 2.47]
+        );
+        assert!(table.notes.concat().contains("Above the table"));
+    }
+}
+
+#[test]
+fn nothing_that_names_a_product_is_passed_over() {
+    let product = |text: String| read(text, &wishes(&[])).map(|table| table.rows[0].product.name());
+    let flagged = PLAIN
+        .replace("S,", "is_american,steps,S,")
+        .replace("\n100", "\nTrue,50,100");
+    assert_eq!(product(flagged), Ok("american"));
+    for text in [
+        format!("American options\n{PLAIN}"),
+        PLAIN.replace("call", "american_call"),
+    ] {
+        assert!(product(text).unwrap_err().contains("--product american"));
+    }
+}
+
+#[test]
+fn records_may_stand_under_their_names() {
+    let record = |strike| {
+        format!(
+            r#"{{"underlying":{{"price":100}},"K":{strike},"T":"1/2","r":0.02,"vol":0.2,"call":{{"price":2.47}}}}"#
+        )
+    };
+    let text = format!(
+        r#"{{"about":"desk","tests":{{"low":{},"high":{}}}}}"#,
+        record(90),
+        record(110)
+    );
+    assert_eq!(
+        values(&read(text, &wishes(&[])).unwrap(), 1),
+        ([100.0, 110.0, 182.5, 0.02, 0.0, 0.2, 2.47], Side::Call)
+    );
+}
+
+#[test]
 fn the_columns_choose_the_model() {
     let model = |headings: &str| {
         let cells = vec!["0.5"; headings.split(',').count()].join(",");

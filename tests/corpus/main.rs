@@ -1,5 +1,6 @@
 //! Prints how many mutants the paper's protocol catches, and how many the full one does.
 
+mod by_table;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "mod.rs"]
 mod corpus;
@@ -33,6 +34,9 @@ struct Arguments {
     /// Ask for one strike a call
     #[arg(long)]
     one_strike: bool,
+    /// Judge each by a table of its answers to `ridge-host cases`
+    #[arg(long, conflicts_with = "products")]
+    table: bool,
     /// Print each diagnosis
     #[arg(long)]
     verbose: bool,
@@ -66,6 +70,10 @@ fn main() -> ExitCode {
         false => (corpus::mutants(), corpus::sound()),
     };
     let (mutants, sound) = (chosen(mutants), chosen(sound));
+    if arguments.table {
+        by_table::report(&mutants, &sound);
+        return ExitCode::SUCCESS;
+    }
     let (mut by_paper, mut by_all_seeds, mut diagnosed, mut passed) = (0, 0, 0, 0);
     for mutant in &mutants {
         let fails = |profile, seed| run(mutant, profile, seed, true).verdict == Verdict::Fail;

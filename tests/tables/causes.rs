@@ -114,6 +114,37 @@ fn what_the_table_may_have_left_out_is_offered_as_a_flag() {
 }
 
 #[test]
+fn each_offered_flag_turns_a_right_table_into_a_pass() {
+    let annual = |own: Option| {
+        own.with(|own| (own.rate, own.dividend) = (own.rate.ln_1p(), own.dividend.ln_1p()))
+    };
+    for (content, flag) in [
+        (
+            table("Qty,price,Δ", |own| {
+                format!("25,{:.2},{:.2}", 25.0 * own.price(), 25.0 * own.delta())
+            }),
+            "--bind Qty=quantity",
+        ),
+        (
+            table("std_err,price", |own| {
+                format!("0.01,{:.4}", own.price() + 0.02 * own.strike.sin())
+            }),
+            "--bind std_err=standard_error",
+        ),
+        (priced_by(|own| annual(own).price()), "--compounding annual"),
+    ] {
+        let report = judged(&content, "", 1);
+        assert!(
+            report["findings"][0]["suggestion"]
+                .to_string()
+                .contains(flag),
+            "{report}"
+        );
+        judged(&content, flag, 0);
+    }
+}
+
+#[test]
 fn rounded_inputs_are_said_to_be_a_possible_cause() {
     let rows = [17.0, 45.0, 101.0, 200.0].map(|days| {
         let own = super::options()
@@ -143,6 +174,11 @@ fn a_greek_is_read_in_its_unit_and_its_slip_is_named() {
     assert_eq!(
         judged(&with(Option::delta), "", 0)["accuracy"]["greeks"][1]["unit"],
         "per day, 365 to a year"
+    );
+    judged(
+        &with(Option::delta).replace("Theta", "Theta (per year)"),
+        "",
+        1,
     );
     let report = judged(
         &with(|own| own.delta() * (own.dividend * own.years).exp()),

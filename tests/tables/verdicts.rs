@@ -57,6 +57,19 @@ fn a_row_that_cannot_be_judged_is_never_a_pass() {
 }
 
 #[test]
+fn a_product_with_no_reference_leaves_the_other_rows_their_verdict() {
+    let report = judged(
+        &format!("style,{HEADER}American up-and-out,{USUAL},1.00\nEuropean,{USUAL},9.50"),
+        "",
+        1,
+    );
+    assert_eq!(
+        findings(&report),
+        [("reference-mismatch", vec![2]), ("unjudged-rows", vec![1])]
+    );
+}
+
+#[test]
 fn rows_beyond_the_ranges_are_judged_too() {
     let far = |own: Option| own.with(|own| (own.years, own.sigma) = (20.0, 1.5)).price();
     let flags = "--bind maturity=20 --bind sigma=1.5";

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::ensure;
 use ridge_repository::Blueprint;
-use ridge_repository::table::{self, DateOrder, DayCount, Decimal, Purpose};
+use ridge_repository::table::{self, Compounding, DateOrder, DayCount, Decimal, Purpose};
 
 use crate::bind::Wishes;
 use crate::options::Options;
@@ -23,6 +23,9 @@ pub(super) struct Flags {
     /// How dates or days become years: act/365, act/360, act/365.25, act/act, 30/360, 30e/360 or bus/252 [default: act/365]
     #[arg(long, value_name = "NAME", value_parser = DayCount::named)]
     pub day_count: Option<DayCount>,
+    /// How the rate and the yield are compounded [default: continuous]
+    #[arg(long, value_name = "continuous|annual|semiannual|simple", value_parser = compounding)]
+    pub compounding: Option<Compounding>,
     /// How to read 03/04/2025, where no date of the file shows it
     #[arg(long, value_name = "dmy|mdy", value_parser = date_order)]
     pub date_order: Option<DateOrder>,
@@ -35,31 +38,40 @@ const DATE_ORDERS: [(&str, DateOrder); 2] =
     [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)];
 const DECIMAL_MARKS: [(&str, Decimal); 2] = [("point", Decimal::Point), ("comma", Decimal::Comma)];
 
-fn either<T: Copy>(choices: [(&str, T); 2], text: &str) -> Result<T, String> {
+const COMPOUNDINGS: [(&str, Compounding); 4] = [
+    ("continuous", Compounding::Continuous),
+    ("annual", Compounding::Annual),
+    ("semiannual", Compounding::Semiannual),
+    ("simple", Compounding::Simple),
+];
+
+fn one_of<T: Copy>(choices: &[(&str, T)], text: &str) -> Result<T, String> {
     let found = choices
         .iter()
         .find(|choice| choice.0.eq_ignore_ascii_case(text));
+    let names = || Vec::from_iter(choices.iter().map(|choice| choice.0)).join(", ");
     found
         .map(|choice| choice.1)
-        .ok_or_else(|| format!("expected {} or {}", choices[0].0, choices[1].0))
+        .ok_or_else(|| format!("the choices are {}", names()))
 }
 
-fn name_of<T: PartialEq>(
-    choices: [(&'static str, T); 2],
-    value: Option<T>,
-) -> Option<&'static str> {
+fn name_of<T: PartialEq>(choices: &[(&'static str, T)], value: Option<T>) -> Option<&'static str> {
     choices
         .iter()
         .find(|choice| Some(&choice.1) == value.as_ref())
         .map(|choice| choice.0)
 }
 
+pub(super) fn compounding(text: &str) -> Result<Compounding, String> {
+    one_of(&COMPOUNDINGS, text)
+}
+
 pub(super) fn date_order(text: &str) -> Result<DateOrder, String> {
-    either(DATE_ORDERS, text)
+    one_of(&DATE_ORDERS, text)
 }
 
 pub(super) fn decimal_mark(text: &str) -> Result<Decimal, String> {
-    either(DECIMAL_MARKS, text)
+    one_of(&DECIMAL_MARKS, text)
 }
 
 impl Flags {
@@ -80,6 +92,7 @@ impl Flags {
             binds: Some(wishes.binds.clone()),
             sheet: self.sheet.clone(),
             day_count: self.day_count,
+            compounding: self.compounding,
             date_order: self.date_order,
             decimal_mark: self.decimal_mark,
         }
@@ -110,8 +123,9 @@ impl Flags {
         let flags = [
             ("sheet", self.sheet.as_deref()),
             ("day-count", self.day_count.map(DayCount::name)),
-            ("date-order", name_of(DATE_ORDERS, self.date_order)),
-            ("decimal-mark", name_of(DECIMAL_MARKS, self.decimal_mark)),
+            ("compounding", name_of(&COMPOUNDINGS, self.compounding)),
+            ("date-order", name_of(&DATE_ORDERS, self.date_order)),
+            ("decimal-mark", name_of(&DECIMAL_MARKS, self.decimal_mark)),
         ];
         let given = flags
             .into_iter()

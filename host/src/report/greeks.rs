@@ -1,7 +1,7 @@
 //! What a report says of a pricer's Greeks.
 
 use crate::assess::GreekAccuracy;
-use crate::plain::{self, count, size};
+use crate::plain::{self, size};
 
 fn percent(share: Option<f64>) -> String {
     format!("{}%", size(100.0 * share.unwrap_or_default()))
@@ -25,8 +25,12 @@ fn right(greeks: &[GreekAccuracy]) -> Option<String> {
     )
 }
 
-/// `counted` is what was judged, and `typical` what a median is taken over.
-pub(super) fn in_words(greeks: &[GreekAccuracy], counted: &str, typical: &str) -> Vec<String> {
+/// `counted` says how much was judged, and `typical` what a median is taken over.
+pub(super) fn in_words(
+    greeks: &[GreekAccuracy],
+    counted: fn(usize) -> String,
+    typical: &str,
+) -> Vec<String> {
     let wrong = greeks.iter().filter(|each| each.failed > 0).map(|each| {
         let typically = match each.median {
             None => String::new(),
@@ -48,7 +52,7 @@ pub(super) fn in_words(greeks: &[GreekAccuracy], counted: &str, typical: &str) -
             true => "Right to 0.1% of the largest size over the strikes",
             false => "In step with its own prices, which is the only test without a reference",
         };
-        format!("{basis}, in {}: {names}.", count(cases, counted))
+        format!("{basis}, in {}: {names}.", counted(cases))
     });
     let unjudged = names(greeks.iter().filter(|each| each.cases == 0));
     let unjudged = unjudged.map(|names| format!("Given, but not judged: {names}."));

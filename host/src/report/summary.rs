@@ -25,7 +25,11 @@ impl Report {
             row("Good for", self.good_for()),
             row(
                 "Greeks",
-                greeks::in_words(&accuracy.greeks, "case", "ordinary case"),
+                greeks::in_words(
+                    &accuracy.greeks,
+                    |cases| count(cases, "case"),
+                    "ordinary case",
+                ),
             ),
             row(
                 if has_greeks {
@@ -232,10 +236,10 @@ pub(super) fn worst_in_words(worst: &Worst) -> Vec<String> {
     let unmeasured =
         (product.is_european()).then(|| "; no implied volatility measures it".to_owned());
     let in_vol = in_vol.or(unmeasured).unwrap_or_default();
-    let unit = if product.pays_cash() {
-        "payment"
-    } else {
-        "spot"
+    let unit = match product.pays_cash() {
+        true => "payment",
+        false if worst.unit == worst.case.market.spot => "spot",
+        false => "notional",
     };
     let bound = match worst.rule {
         Wanted::Exactly(_) => "",

@@ -19,8 +19,9 @@ const SPELLINGS: [(&str, &str, &str); 28] = [
         "spot",
         "S S0 St s_init spot0 spot_price spot_px stock stock_price underlying underlying_price \
          underlying_spot asset asset_price share_price current_price current_stock_price initial_price \
-         initial_stock_price initial_spot",
-        "x0 price0 px und",
+         initial_stock_price initial_spot und_px und_price underlying_px underlying_last \
+         start_price",
+        "x0 price0 px und spots",
     ),
     (
         "strike",
@@ -34,13 +35,13 @@ const SPELLINGS: [(&str, &str, &str); 28] = [
          time_to_expiry time_to_expiration time_to_exp years_to_expiry years_to_maturity \
          years_to_expiration maturity_years expiry_years time_years time_in_years tenor_years \
          time_to_expiry_years time_to_maturity_years year_fraction expiry_time maturity_time",
-        "time term mat horizon",
+        "time term mat horizon expiries maturities",
     ),
     (
         "rate",
         "r r0 rd rfr intr risk_free risk_free_rate riskless_rate interest interest_rate \
-         risk_free_interest_rate rf_rate short_rate discount_rate domestic_rate r_dom",
-        "rf ir",
+         risk_free_interest_rate rf_rate short_rate discount_rate domestic_rate r_dom int_rate",
+        "rf ir rates",
     ),
     (
         "dividend_yield",
@@ -54,7 +55,7 @@ const SPELLINGS: [(&str, &str, &str); 28] = [
         "vol volatility sig σ implied_vol implied_volatility annual_vol annual_volatility \
          diffusion_vol diffusion_volatility diffusive_vol diff_vol sigma_diff sigma_diffusion",
         "v iv sigma_n vol_n normal_vol normal_volatility normal_sigma sigma_normal vol_normal \
-         sigma_abs abs_vol bachelier_vol black_vol",
+         sigma_abs abs_vol bachelier_vol black_vol ivol imp_vol impl_vol vols sigmas volatilities",
     ),
     (
         "v0",
@@ -257,6 +258,12 @@ pub fn likeness(name: &str, input: &str) -> Option<Likeness> {
     } else {
         (holds(possible) || is_phrase_for(written, input)).then_some(Likeness::Possible)
     }
+}
+
+/// The input that `name` usually means, whatever the model.
+pub(crate) fn usual_meaning(name: &str) -> Option<&'static str> {
+    let mut inputs = SPELLINGS.iter().map(|(input, ..)| *input);
+    inputs.find(|input| likeness(name, input) == Some(Likeness::Usual))
 }
 
 /// Whether `name` could mean any input at all.

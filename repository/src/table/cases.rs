@@ -33,7 +33,7 @@ impl Table {
         case.seed = self.whole(row, "seed", problems);
         let price = |side: Side| own.quotes.iter().find(|quote| quote.side == side);
         [case.calls, case.puts] =
-            [Side::Call, Side::Put].map(|side| Some(vec![price(side)?.value / own.payout]));
+            [Side::Call, Side::Put].map(|side| Some(vec![price(side)?.value / own.size]));
         let rounding = own
             .quotes
             .iter()
@@ -43,7 +43,7 @@ impl Table {
         let stated = own.abs_error.or(own
             .tolerance
             .map(|stated| stated + rounding.unwrap_or_default()));
-        case.abs_error = stated.or(rounding).map(|bound| bound / own.payout);
+        case.abs_error = stated.or(rounding).map(|bound| bound / own.size);
         case
     }
 

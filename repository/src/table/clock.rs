@@ -1,6 +1,6 @@
 //! The maturity: in years, in other units of time, or from two dates.
 
-use super::columns::{Columns, Content, span};
+use super::columns::{Columns, Content, fraction, span};
 use super::dates::DayCount;
 use super::heading::Unit;
 use super::problems::Problem;
@@ -51,6 +51,13 @@ impl Clock {
             columns.all[column].heading.unit,
         );
         let (text, unit) = span(text).map_or((text, stated), |(number, unit)| (number, Some(unit)));
+        if let (Some(value), None | Some(Unit::Years)) = (fraction(text), unit) {
+            return Ok(Years {
+                value,
+                rounding: 0.0,
+                unit,
+            });
+        }
         let number = columns
             .number_in(text, row, column)
             .map_err(|problem| vec![problem])?;

@@ -7,9 +7,7 @@ use super::layout::Layout;
 use super::problems::{Problem, Problems};
 use super::wishes::Wishes;
 use super::words::{Terms, is_in, quoted};
-use crate::error::suggest;
 use crate::number::{self, Decimal, Printed, Unreadable, is_number};
-use crate::spelling::bare;
 
 /// This many cells show what a column holds.
 const SAMPLE: usize = 200;
@@ -38,7 +36,21 @@ pub(super) struct Column {
     pub is_bound: bool,
     /// The values that stand for a call and a put, where `--bind` gives them.
     pub flags: Option<[String; 2]>,
-    constant: Option<String>,
+    /// The one value of all its rows, where a title or a flag gives it.
+    pub constant: Option<(String, Kind)>,
+}
+
+impl Column {
+    pub(super) fn new(written: &str, constant: Option<(String, Kind)>) -> Self {
+        Self {
+            written: written.to_owned(),
+            heading: Heading::new(written),
+            content: Content::Nothing,
+            is_bound: false,
+            flags: None,
+            constant,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -46,9 +58,11 @@ pub(super) struct Columns {
     pub grid: Grid,
     pub header: usize,
     pub data: Vec<u32>,
-    /// The file's own, and then one for each value that `--bind` gives to all rows.
+    /// Those of the table, then the inputs that stand above it, and then the values that `--bind` gives.
     pub all: Vec<Column>,
+    /// Where the first kind ends, and where the second does.
     pub width: usize,
+    pub of_the_file: usize,
     pub mark: Option<Decimal>,
     pub order: Option<DateOrder>,
 }
@@ -77,6 +91,21 @@ pub(super) fn span(text: &str) -> Option<(&str, Unit)> {
     (unit.is_time() && is_number(number)).then_some((number, unit))
 }
 
+/// Such as `30/365`.
+pub(super) fn fraction(text: &str) -> Option<f64> {
+    let (above, below) = text.split_once('/')?;
+    let value = above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?;
+    value.is_finite().then_some(value)
+}
+
+/// A number, a date or a length of time.
+pub(super) fn is_a_value(text: &str) -> bool {
+    is_number(text)
+        || dates::readings(text) != [None; 2]
+        || span(text).is_some()
+        || fraction(text).is_some()
+}
+
 impl Columns {
     pub(super) fn new(
         grid: Grid,
@@ -84,24 +113,25 @@ impl Columns {
         wishes: &Wishes,
         problems: &mut Problems,
     ) -> Self {
-        let all = layout.headings.into_iter().map(|written| Column {
-            heading: Heading::new(&written),
-            written,
-            content: Content::Nothing,
-            is_bound: false,
-            flags: None,
-            constant: None,
-        });
-        let all = Vec::from_iter(all);
+        let all = Vec::from_iter(
+            layout
+                .headings
+                .iter()
+                .map(|written| Column::new(written, None)),
+        );
         let mut columns = Self {
             grid,
             header: layout.header,
             data: layout.data,
             width: all.len(),
+            of_the_file: all.len(),
             all,
             mark: wishes.decimal_mark,
             order: wishes.date_order,
         };
+        if wishes.is_judging() || !columns.are_our_own() {
+            columns.add_inputs_from_above(wishes);
+        }
         for (name, value) in wishes.binds() {
             if let Err(cause) = columns.bind(name, value) {
                 problems.add(columns.header_line(), Problem::new(cause));
@@ -111,77 +141,6 @@ impl Columns {
             columns.all[column].content = columns.content(column);
         }
         columns
-    }
-
-    fn bind(&mut self, name: &str, value: &str) -> Result<(), String> {
-        let is_a_value =
-            is_number(value) || dates::readings(value) != [None; 2] || span(value).is_some();
-        let found = self
-            .find(name)?
-            .filter(|_| !is_a_value && bare(name) != "daycount");
-        let Some(column) = found else {
-            let takes_a_word = is_in(&bare(name), "side product model daycount");
-            if !is_a_value && !takes_a_word {
-                let advice = match self.find(value) {
-                    Ok(Some(_)) => format!("the column comes first, as in --bind {value}={name}"),
-                    _ => suggest(name, self.all.iter().map(|column| &*column.written)),
-                };
-                return Err(format!(
-                    "--bind names {}, which is no column; {advice}",
-                    quoted(name)
-                ));
-            }
-            self.all.push(Column {
-                written: format!("--bind {name}={value}"),
-                heading: Heading::new(name),
-                content: Content::Nothing,
-                is_bound: true,
-                flags: None,
-                constant: Some(value.to_owned()),
-            });
-            return Ok(());
-        };
-        let column = &mut self.all[column];
-        let flags = value
-            .strip_prefix("side:")
-            .and_then(|both| both.split_once('/'));
-        column.flags = flags.map(|(call, put)| [call, put].map(str::to_owned));
-        let mut heading = Heading::new(if flags.is_some() { "side" } else { value });
-        let (name, unit) = value.split_once(':').filter(|_| flags.is_none()).unzip();
-        if let Some((name, unit)) = name.zip(unit) {
-            heading = Heading::new(name);
-            heading.unit = Some(Unit::named(unit).or((unit == "%").then_some(Unit::Percent)).ok_or_else(|| {
-                format!("{} is no unit; the units are decimal, percent, bp, years, months, weeks and days", quoted(unit))
-            })?);
-        }
-        heading.unit = heading.unit.or(column.heading.unit);
-        (column.heading, column.is_bound) = (heading, true);
-        Ok(())
-    }
-
-    /// By its heading, or by its place, as in `#3`.
-    fn find(&self, name: &str) -> Result<Option<usize>, String> {
-        let place = name
-            .strip_prefix('#')
-            .and_then(|place| place.parse::<usize>().ok());
-        if let Some(place) = place.filter(|place| (1..=self.width).contains(place)) {
-            return Ok(Some(place - 1));
-        }
-        let with = |is_it: &dyn Fn(&str) -> bool| {
-            Vec::from_iter((0..self.width).filter(|&column| is_it(&self.all[column].written)))
-        };
-        let mut found = with(&|written| written == name);
-        if found.is_empty() {
-            found = with(&|written| bare(written) == bare(name));
-        }
-        match found[..] {
-            [first, _, ..] => Err(format!(
-                "several columns are called {}; name one by its place, such as #{}",
-                quoted(name),
-                first + 1
-            )),
-            _ => Ok(found.pop()),
-        }
     }
 
     fn content(&self, column: usize) -> Content {
@@ -194,7 +153,12 @@ impl Columns {
         match () {
             () if texts.is_empty() => Content::Nothing,
             () if are_dates && self.all[column].heading.has(OF_A_DATE) => Content::Dates,
-            () if are_most(&|text| is_number(text) || is_failure(text)) => Content::Numbers,
+            () if are_most(&|text| {
+                is_number(text) || is_failure(text) || fraction(text).is_some()
+            }) =>
+            {
+                Content::Numbers
+            }
             () if are_dates => Content::Dates,
             () if are_most(&|text| span(text).is_some()) => Content::Spans,
             () if are_most(&|text| Terms::read(text).is_some()) => {
@@ -210,7 +174,7 @@ impl Columns {
         let columns = &*self;
         let texts = |content: Content| {
             let holds_it = move |column: &&usize| {
-                **column < columns.width && columns.all[**column].content == content
+                **column < columns.of_the_file && columns.all[**column].content == content
             };
             let cells = used
                 .iter()
@@ -237,6 +201,13 @@ impl Columns {
         (self.mark, self.order) = (mark, order);
     }
 
+    /// Whether it has values, and each is among the words of `values`.
+    pub(super) fn holds_only(&self, column: usize, values: &str) -> bool {
+        let mut cells = self.cells(column).filter(|cell| !is_missing(*cell));
+        self.all[column].content != Content::Nothing
+            && cells.all(|cell| is_in(&cell.trimmed().to_lowercase(), values))
+    }
+
     pub(super) fn header_line(&self) -> usize {
         self.grid.line(self.header)
     }
@@ -247,11 +218,7 @@ impl Columns {
 
     pub(super) fn cell(&self, row: usize, column: usize) -> Cell<'_> {
         match &self.all[column].constant {
-            Some(text) if text.parse::<f64>().is_ok() => Cell {
-                text,
-                kind: Kind::Number,
-            },
-            Some(text) => Cell::text(text),
+            Some((text, kind)) => Cell { text, kind: *kind },
             None => self.grid.cell(self.data[row] as usize, column),
         }
     }
@@ -265,27 +232,6 @@ impl Columns {
         match &*self.all[column].written {
             "" => format!("#{}", column + 1),
             written => quoted(written),
-        }
-    }
-
-    /// `--bind COLUMN=value`, fit for a shell.
-    pub(super) fn flag(&self, column: usize, value: &str) -> String {
-        let written = &self.all[column].written;
-        let is_nameable = self.find(written) == Ok(Some(column))
-            && !bare(written).is_empty()
-            && !written.starts_with('-')
-            && !written.contains(['=', '\'', '\n']);
-        let name = if is_nameable {
-            written.clone()
-        } else {
-            format!("#{}", column + 1)
-        };
-        match name
-            .chars()
-            .all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-        {
-            true => format!("--bind {name}={value}"),
-            false => format!("--bind '{name}={value}'"),
         }
     }
 

@@ -11,6 +11,7 @@ use super::heading::Heading;
 use super::layout::MAX_COLUMNS;
 use super::wishes::Wishes;
 use super::words::{Terms, quoted};
+use crate::spelling;
 use crate::text::json_cause;
 
 const MAX_DEPTH: usize = 8;
@@ -153,9 +154,7 @@ impl<'a> Reader<'a> {
             if first.0.iter().all(is_index) || object.0.iter().take(MAX_COLUMNS).any(is_strike) {
                 return self.by_column(&object, outer);
             }
-            // The parts of one record, such as its inputs and its results, have keys of their own.
-            let last: Object = self.parse(object.0[object.0.len() - 1].1)?;
-            if first.0.iter().all(|(key, _)| last.get(key).is_some()) {
+            if self.holds_records(&object)? {
                 let column = self.column("index", value)?;
                 return object.0.into_iter().try_for_each(|(key, inner)| {
                     let labels = [outer, &[(column, key.into(), Kind::Text)]].concat();
@@ -166,6 +165,24 @@ impl<'a> Reader<'a> {
         let mut record = Record::default();
         self.open(object, ("", ""), &mut record, depth)?;
         self.record(record, value, outer, depth)
+    }
+
+    /// Whether its values are records under their names. The parts of one record have keys of their own.
+    fn holds_records(&self, object: &Object<'a>) -> Result<bool, Failure> {
+        let (Some((_, first)), Some((_, last))) = (object.0.first(), object.0.last()) else {
+            return Ok(false);
+        };
+        if !object
+            .0
+            .iter()
+            .all(|(_, inner)| inner.get().starts_with('{'))
+        {
+            return Ok(false);
+        }
+        let (first, last): (Object, Object) = (self.parse(first)?, self.parse(last)?);
+        let keys = first.0.iter().take(MAX_COLUMNS);
+        let shared = keys.filter(|(key, _)| last.get(key).is_some()).count();
+        Ok(shared >= 2 || 2 * shared > first.0.len())
     }
 
     /// `parent` is the key above these, and `side` the nearest key that names a side.
@@ -179,9 +196,14 @@ impl<'a> Reader<'a> {
         for (key, value) in object.0 {
             let items = match value.get().as_bytes()[0] {
                 b'{' if depth < MAX_DEPTH => {
-                    let is_side = Terms::read(&key).is_some_and(Terms::has_side);
+                    let is_side = names_a_side(&key);
                     let around = (&*key, if is_side { &*key } else { side });
-                    self.open(self.parse(value)?, around, record, depth + 1)?;
+                    let inner: Object = self.parse(value)?;
+                    let has_sides = inner.0.iter().any(|(key, _)| names_a_side(key));
+                    match inner.0.len() > 1 && !has_sides && self.holds_records(&inner)? {
+                        true => record.groups.push((key, vec![value])),
+                        false => self.open(inner, around, record, depth + 1)?,
+                    }
                     continue;
                 }
                 b'[' => self.parse::<Vec<&RawValue>>(value)?,
@@ -194,7 +216,15 @@ impl<'a> Reader<'a> {
                 record.groups.push((key, items));
                 continue;
             }
-            let mut column = self.column(format!("{side} {key}").trim_start(), value)?;
+            // Under `underlying`, a `price` is the spot.
+            let owner = if spelling::usual_meaning(parent).is_some()
+                && ["price", "value"].contains(&&*key)
+            {
+                parent
+            } else {
+                side
+            };
+            let mut column = self.column(format!("{owner} {key}").trim_start(), value)?;
             let lists = record.lists.iter().map(|(entry, _)| entry);
             if (record.single.iter().chain(lists)).any(|entry| entry.0 == column) {
                 column = self.column(&format!("{parent}.{key}"), value)?;
@@ -315,6 +345,10 @@ impl<'a> Reader<'a> {
         }
         (self.body.push_row(line, cells)).map_err(|cause| (line, cause))
     }
+}
+
+fn names_a_side(key: &str) -> bool {
+    Terms::read(key).is_some_and(Terms::has_side)
 }
 
 fn label((column, value): Entry<'_>) -> Label<'_> {

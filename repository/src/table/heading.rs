@@ -10,7 +10,7 @@ use crate::spelling::{self, Likeness, bare};
 const MAX_CHARS: usize = 100;
 /// Words that qualify an input, and leave it the same one.
 const FILLERS: &str = "cont continuous continuously compounded cc annual annualised annualized pa \
-    input in usd eur gbp jpy chf ccy flat num number of calendar";
+    input in usd eur gbp jpy chf ccy flat num number of calendar value";
 const PRICES: &str =
     "price prices px value values premium prem npv pv theo theoretical fair fv mtm tv";
 /// These say whose number it is. Alone, each names a price.
@@ -18,7 +18,7 @@ const RESULTS: &str = "expected actual result output answer computed calculated 
     bs bsm analytic analytical exact target";
 const QUALIFIERS: &str = "option opt european american euro black scholes merton heston 76 usd eur \
     gbp jpy chf of the";
-const OF_A_GREEK: &str = "greek greeks per day daily year yearly annual point pt 1 pct percent bp \
+const OF_A_GREEK: &str = "greek greeks per day 1d d daily year yearly annual point pt 1 pct percent percentage bp \
     unit spot value theo";
 /// No heading that holds one of these is that of a pricer's own price.
 const NO_PRICE: &str = "spot stock underlying und asset share strike exercise forward fwd future \
@@ -198,6 +198,10 @@ impl Heading {
 fn split(text: &str) -> Vec<String> {
     let parts = "call put price value delta gamma vega theta rho bs option";
     let apart = |word: String| {
+        let mut letters = ["δ", "γ", "ν", "θ", "ρ"].into_iter().zip(Greek::ALL);
+        if let Some((_, greek)) = letters.find(|(letter, _)| *letter == word) {
+            return vec![greek.name().to_owned()];
+        }
         let starts = parts.split(' ');
         let mut halves = starts.filter_map(|start| Some((start, word.strip_prefix(start)?)));
         match halves.find(|(_, rest)| is_in(rest, parts)) {

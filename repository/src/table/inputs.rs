@@ -1,15 +1,18 @@
 //! Which column gives each input of a model. It goes by names and types, as for a pricer's arguments.
 
 use super::clock::Clock;
-use super::columns::{Content, is_missing};
+use super::columns::Content;
 use super::heading::Unit;
 use super::models::Target;
-use super::problems::Problem;
 use super::roles::{Binder, Role};
+use super::words::listed;
 use crate::Product;
 use crate::spelling::{Likeness, Name, bare, matched};
 
 pub(super) const MARKET: [&str; 5] = ["spot", "strike", "maturity", "rate", "dividend_yield"];
+
+/// Whether a column has a claim on an input that no choice among spellings should override.
+type Claim<'a> = &'a dyn Fn(usize, &str) -> bool;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Rate {
@@ -91,7 +94,7 @@ impl Binder<'_> {
         let terms = Product::TERMS
             .into_iter()
             .chain(["payout"])
-            .filter(|_| self.has_products());
+            .filter(|term| self.has_products(Some(term)));
         let mut inputs = Vec::from_iter(
             MARKET
                 .into_iter()
@@ -100,7 +103,7 @@ impl Binder<'_> {
         );
         let mut found: Vec<(String, usize)> = Vec::new();
         let mut open = Vec::from_iter(self.open());
-        let claims: [&dyn Fn(usize, &str) -> bool; 4] = [
+        let claims: [Claim; 4] = [
             &|column, input| all[column].is_bound && all[column].heading.name == input,
             &|column, _| all[column].is_bound,
             &|column, input| all[column].written == input,
@@ -259,6 +262,19 @@ impl Binder<'_> {
     }
 
     fn explain(&mut self, inputs: &Inputs, target: &Target, is_black_76: bool) {
+        let above = (self.columns.width..self.columns.of_the_file)
+            .filter(|&column| !matches!(self.roles[column], Role::Free | Role::Ignored));
+        let above = listed(above.map(|column| {
+            format!(
+                "{} is {}",
+                self.columns.label(column),
+                self.columns.cell(0, column).trimmed()
+            )
+        }));
+        self.notes
+            .extend((!above.is_empty()).then(|| {
+                format!("Above the table, {above}. That is taken to hold for every row.")
+            }));
         let has_spare_numbers = !self
             .free(|column| {
                 self.columns.all[column].content == Content::Numbers
@@ -302,81 +318,5 @@ impl Binder<'_> {
             }
             .map(str::to_owned),
         );
-    }
-
-    /// The free column whose heading is a slip away from `input`, or that holds no numbers.
-    fn near_miss(&self, input: &str) -> Option<usize> {
-        let is_near = |column: usize| {
-            let heading = &self.columns.all[column].heading;
-            let distance = strsim::osa_distance(&bare(&heading.name), &bare(input));
-            !self.columns.is_fixed(column)
-                && (distance <= (input.len() / 3).min(2)
-                    || heading.likeness(input) == Some(Likeness::Usual))
-        };
-        self.free(is_near).first().copied()
-    }
-
-    pub(super) fn report_missing(&mut self, input: &str) {
-        let columns = self.columns;
-        let problem = match self.near_miss(input) {
-            Some(column) if columns.all[column].content == Content::Numbers => {
-                Problem::new(format!(
-                    "unknown column {}; did you mean `{input}`?",
-                    columns.label(column)
-                ))
-                .settled_by(format!("Add {}", columns.flag(column, input)))
-            }
-            near => {
-                let near =
-                    near.map(|column| format!(", as {} holds no numbers", columns.label(column)));
-                Problem::new(format!(
-                    "no column gives `{input}`{}",
-                    near.unwrap_or_default()
-                ))
-                .settled_by(format!(
-                    "Add --bind COLUMN={input}, or --bind {input}=NUMBER for all rows"
-                ))
-            }
-        };
-        self.complain(problem);
-    }
-
-    /// To pass over one of these would be to guess that the input is zero, or the option European.
-    pub(super) fn refuse_unread_inputs(&mut self, all_inputs: &[Inputs]) {
-        let columns = self.columns;
-        let has_values = |column: usize| {
-            let is_zero = |row| {
-                is_missing(columns.cell(row, column))
-                    || columns
-                        .number(row, column)
-                        .is_ok_and(|number| number.value == 0.0)
-            };
-            columns.all[column].content == Content::Numbers && !(0..columns.data.len()).all(is_zero)
-        };
-        let lacks_a_yield = all_inputs
-            .iter()
-            .any(|inputs| inputs.dividend_yield == Yield::Zero && inputs.model != "black-76");
-        let misspelt = self.near_miss("dividend_yield");
-        for column in self.free(|column| !columns.all[column].is_bound) {
-            let (heading, label) = (&columns.all[column].heading, columns.label(column));
-            let is_term = |term: &&str| heading.likeness(term) == Some(Likeness::Usual);
-            let may_be_a_yield = heading.has("div divs dividend dividends yield yld borrow repo")
-                || misspelt == Some(column);
-            let (cause, flag) = match Product::TERMS.into_iter().find(is_term) {
-                Some(term) if !self.has_products() && has_values(column) => (
-                    format!("{label} gives `{term}`, but nothing names a product that has one"),
-                    "--product".to_owned(),
-                ),
-                _ if lacks_a_yield && may_be_a_yield && has_values(column) => (
-                    format!("{label} may or may not be the dividend yield"),
-                    columns.flag(column, "dividend_yield"),
-                ),
-                _ => continue,
-            };
-            self.complain(Problem::new(cause).settled_by(format!(
-                "Add {flag}, or else {}",
-                columns.flag(column, "ignore")
-            )));
-        }
     }
 }

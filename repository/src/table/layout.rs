@@ -216,14 +216,21 @@ impl Layout {
         let more =
             (passed_over.len() > SHOWN).then(|| format!("{} more", passed_over.len() - SHOWN));
         let lines = listed(lines.chain(more));
-        self.notes.extend(match passed_over.len() {
-            0 => None,
-            1 => Some(format!(
-                "Line {lines} is a title, a comment or a total, and was not read."
-            )),
-            _ => Some(format!(
-                "Lines {lines} are titles, comments or totals, and were not read."
-            )),
+        let Some(&first) = passed_over.first() else {
+            return;
+        };
+        let text = Vec::from_iter(
+            grid.cells(first)
+                .filter(|cell| !cell.is_blank())
+                .map(Cell::trimmed),
+        )
+        .join(" ");
+        self.notes.push(match passed_over.len() {
+            1 => format!("Line {lines} is no row of data: {}.", quoted(&text)),
+            _ => format!(
+                "Lines {lines} are no rows of data. The first is {}.",
+                quoted(&text)
+            ),
         });
     }
 

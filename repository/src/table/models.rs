@@ -127,8 +127,8 @@ impl Binder<'_> {
                     .heading
                     .output()
                     .is_some_and(|output| output.greek.is_none());
-            let is_term =
-                self.has_products() && crate::Product::TERMS.contains(&&*own.heading.name);
+            let is_term = self.has_products(Some(&own.heading.name))
+                && crate::Product::TERMS.contains(&&*own.heading.name);
             own.content == Content::Numbers
                 && !own.written.is_empty()
                 && !is_term

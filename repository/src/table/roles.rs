@@ -1,13 +1,11 @@
-//! What each column is for. Inputs are bound in `inputs`, and all else here.
+//! What each column is for. Inputs and results have files of their own.
 
-use ridge_reference_pricers::Greek;
-
-use super::columns::{Columns, Content, is_missing};
+use super::columns::{Columns, Content};
 use super::heading::Output;
 use super::problems::{Problem, Problems};
-use super::wishes::{Purpose, Wishes};
+use super::wishes::Wishes;
 use super::words::{Terms, is_in, listed};
-use crate::{Side, lenient};
+use crate::lenient;
 
 /// The columns of our own format, which mean the same beside any model's parameters.
 const REQUIRED: [&str; 6] = [
@@ -22,16 +20,25 @@ const OPTIONAL: &str = "id product source call calls put puts strikes abs_error 
 /// What `validate --out` adds to a table starts so.
 pub const OWN_PREFIX: &str = "ridge_";
 
-const OF_A_SIDE: &str = "side type optiontype opttype cp pc callput putcall cpflag flag right kind \
+pub(super) const OF_A_SIDE: &str = "side type optiontype opttype cp pc callput putcall cpflag flag right kind \
     optionkind option phi omega w sign";
 const OF_A_PRODUCT: &str = "product style exercise exercisestyle exercisetype optionstyle payoff \
     payofftype barriertype averagetype";
 const OF_AN_EXPIRY: &str = "expiry expiration maturity exp expires expire mat end exercise";
-const OF_A_VALUATION: &str =
+pub(super) const OF_A_VALUATION: &str =
     "valuation val pricing asof as eval evaluation today cob calc calculation";
 /// These name the valuation date, unless another column has a better claim.
 const OF_SOME_DAY: &str =
     "date tradedate valuedate startdate quotedate currentdate refdate referencedate timestamp";
+
+pub(super) const YES: &str = "1 1.0 +1 true yes y";
+pub(super) const NO: &str = "0 0.0 false no n";
+/// Headings of a column of yes and no, and what each answer says.
+const QUESTIONS: [(&str, [&str; 2]); 3] = [
+    ("isamerican american earlyexercise", ["american", ""]),
+    ("iseuropean european", ["european", "american"]),
+    ("isdigital isbinary digital", ["digital", ""]),
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Role {
@@ -42,8 +49,8 @@ pub(super) enum Role {
     /// One of our own format, such as `id` or `seed`; or a date or a day count.
     Named(&'static str),
     Terms,
-    /// The values that stand for a call, and those that stand for a put.
-    Flag([String; 2]),
+    /// Two lists of values, and the word that each stands for.
+    Flag([(String, &'static str); 2]),
     Output(Output),
 }
 
@@ -58,7 +65,11 @@ pub(super) struct Binder<'a> {
 impl Columns {
     /// Whether the table has every column of our own format, under its very name.
     pub(super) fn are_our_own(&self) -> bool {
-        let keys = Vec::from_iter(self.all.iter().map(|column| lenient::key(&column.written)));
+        let keys = Vec::from_iter(
+            self.all[..self.width]
+                .iter()
+                .map(|column| lenient::key(&column.written)),
+        );
         let has = |name: &&str| {
             keys.iter()
                 .any(|key| key == name || *name == "strike" && key == "strikes")
@@ -104,6 +115,10 @@ impl Binder<'_> {
             let problem = Problem::new(format!("the columns {labels} could each be `{what}`"));
             self.complain(match columns.all[rivals[0]].is_bound {
                 true => problem,
+                false if what == "rate" => problem.settled_by(format!(
+                    "Add {}. For a currency option that is the rate of the currency in which it is priced, and the other is `dividend_yield`",
+                    flags.join(" or ")
+                )),
                 false => problem.settled_by(format!("Add {}", flags.join(" or "))),
             });
             // The first stands in, so that the rows' other problems are found too.
@@ -112,7 +127,11 @@ impl Binder<'_> {
         rivals.first().copied()
     }
 
-    fn claim(&mut self, name: &'static str, is_it: impl Fn(usize) -> bool) -> Option<usize> {
+    pub(super) fn claim(
+        &mut self,
+        name: &'static str,
+        is_it: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
         let column = self.only(self.free(is_it), name)?;
         self.roles[column] = Role::Named(name);
         Some(column)
@@ -150,13 +169,23 @@ impl Binder<'_> {
                 Content::Nothing => heading.is("product"),
                 _ => false,
             };
-            match &all[column].flags {
-                Some(flags) => {
-                    self.roles[column] = Role::Flag(flags.clone().map(|flag| flag.to_lowercase()))
+            let is_answered = || self.columns.holds_only(column, &format!("{YES} {NO}"));
+            let question = QUESTIONS
+                .iter()
+                .find(|question| heading.is(question.0) && is_answered());
+            self.roles[column] = match (&all[column].flags, question) {
+                (Some([call, put]), _) => Role::sides(&call.to_lowercase(), &put.to_lowercase()),
+                (_, Some((_, [yes, no]))) => {
+                    Role::Flag([(YES.to_owned(), yes), (NO.to_owned(), no)])
                 }
-                None if is_terms => self.roles[column] = Role::Terms,
-                None => {}
-            }
+                _ if is_terms => Role::Terms,
+                _ => Role::Free,
+            };
+        }
+        for name in ["quantity", "standard_error"] {
+            self.claim(name, |column| {
+                all[column].is_bound && all[column].heading.name == name
+            });
         }
         self.prefer_bound_sides();
     }
@@ -174,15 +203,19 @@ impl Binder<'_> {
         }
     }
 
-    /// Whether some row may be other than European.
-    pub(super) fn has_products(&self) -> bool {
-        let names_one = |column: usize| match self.columns.all[column].content {
-            Content::Terms(terms) => terms.product(None) != Some("european"),
-            _ => false,
-        };
-        self.wishes.product.is_some_and(|name| name != "european")
-            || (0..self.roles.len())
-                .any(|column| self.roles[column] == Role::Terms && names_one(column))
+    /// Whether some row may be of a product that has the term `name`, or with no name of any but the European.
+    pub(super) fn has_products(&self, name: Option<&str>) -> bool {
+        let of_columns =
+            self.roles
+                .iter()
+                .zip(&self.columns.all)
+                .filter_map(|(role, column)| match (role, column.content) {
+                    (Role::Terms, Content::Terms(terms)) => Some(terms),
+                    (Role::Flag([(_, yes), (_, no)]), _) => Terms::read(&format!("{yes} {no}")),
+                    _ => None,
+                });
+        (of_columns.chain(self.wishes.product.and_then(Terms::read)))
+            .any(|terms| terms.may_have(name))
     }
 
     /// The valuation date and the expiry date. Without the second, the first is of no use.
@@ -206,155 +239,13 @@ impl Binder<'_> {
             });
         Some((valuation, expiry))
     }
-
-    /// After the inputs, which have the first claim on `theta`, `rho` and `delta`.
-    pub(super) fn bind_results(&mut self, has_rho: bool) {
-        let all = &self.columns.all;
-        let has_numbers = |column: usize| all[column].content == Content::Numbers;
-        self.claim("abs_error", |column| all[column].heading.is("abserror"));
-        self.claim("tolerance", |column| {
-            has_numbers(column)
-                && all[column]
-                    .heading
-                    .is("tolerance tol abstol atol abstolerance absolutetolerance")
-        });
-        self.bind_flag();
-        let output = |column: usize| {
-            let is_plainly_one = all[column].is_bound || self.columns.is_fixed(column);
-            (all[column].heading.output()).filter(|_| {
-                has_numbers(column) || is_plainly_one && all[column].content != Content::Nothing
-            })
-        };
-        let mut outputs = Vec::from_iter(
-            self.free(|_| true)
-                .into_iter()
-                .filter_map(|column| Some((column, output(column)?))),
-        );
-        outputs.retain(|(_, output)| match output.greek {
-            Some(greek) => self.wishes.is_judging() && (greek != Greek::Rho || has_rho),
-            None => true,
-        });
-        let priced = Vec::from_iter(
-            outputs
-                .iter()
-                .filter(|each| each.1.greek.is_none())
-                .filter_map(|each| each.1.side),
-        );
-        if !self.has_sides() {
-            outputs.retain_mut(|(column, output)| self.give_a_side(*column, output, &priced));
-        }
-        while let Some(&(_, output)) = outputs.first() {
-            let rivals = Vec::from_iter(
-                outputs
-                    .extract_if(.., |other| other.1 == output)
-                    .map(|other| other.0),
-            );
-            if self.wishes.purpose == Purpose::Price && rivals.len() > 1 {
-                continue;
-            }
-            if let Some(column) = self.only(rivals, &output.name()) {
-                self.roles[column] = Role::Output(output);
-            }
-        }
-    }
-
-    fn has_sides(&self) -> bool {
-        self.roles
-            .iter()
-            .zip(&self.columns.all)
-            .any(|(role, column)| match (role, column.content) {
-                (Role::Terms, Content::Terms(terms)) => terms.has_side(),
-                (Role::Terms, _) => column.heading.is("side"),
-                (role, _) => matches!(role, Role::Flag(_)),
-            })
-    }
-
-    /// For a table with no column for the side. False if the column is not to be judged.
-    fn give_a_side(&mut self, column: usize, output: &mut Output, priced: &[Side]) -> bool {
-        let is_alike_on_both =
-            matches!(output.greek, Some(Greek::Gamma | Greek::Vega)) && !self.has_products();
-        let only_side = priced
-            .first()
-            .filter(|first| priced.iter().all(|side| side == *first));
-        output.side = output.side.or(match (output.greek, only_side) {
-            (Some(_), Some(&side)) => Some(side),
-            _ => is_alike_on_both.then_some(Side::Call),
-        });
-        let is_beside_the_point = self.wishes.purpose == Purpose::Price
-            || self.columns.all[column].heading.has_a_strange_word()
-                && output.greek.is_none()
-                && !priced.is_empty();
-        if output.side.is_none() && !is_beside_the_point {
-            let [call, put] = [Side::Call, Side::Put].map(|side| {
-                self.columns.flag(
-                    column,
-                    &Output {
-                        side: Some(side),
-                        ..*output
-                    }
-                    .name(),
-                )
-            });
-            let cause = format!(
-                "nothing shows whether {} is a call's or a put's",
-                self.columns.label(column)
-            );
-            let flags = format!(
-                "Add {call} or {put}; or, if a column gives the side, --bind COLUMN=side:CALL/PUT with its two values"
-            );
-            self.complain(Problem::new(cause).settled_by(flags));
-            self.roles[column] = Role::Ignored;
-        }
-        output.side.is_some()
-    }
-
-    /// A side given as a sign, or as true and false. Under `type`, 0 and 1 could be either way round.
-    fn bind_flag(&mut self) {
-        let columns = self.columns;
-        let holds_only = |column: usize, values: &str| {
-            let mut cells = columns.cells(column).filter(|cell| !is_missing(*cell));
-            columns.all[column].content != Content::Nothing
-                && cells.all(|cell| is_in(&cell.trimmed().to_lowercase(), values))
-        };
-        let (yes, no, minus) = ("1 1.0 +1 true yes y", "0 0.0 false no n", "-1 -1.0");
-        let is_a_price = |column: usize| {
-            columns.all[column].heading.output()
-                == Some(Output {
-                    greek: None,
-                    side: None,
-                })
-        };
-        if self.has_sides() || self.free(is_a_price).is_empty() {
-            return;
-        }
-        let flags = |column: usize| {
-            let (heading, is_boolean) = (&columns.all[column].heading, || {
-                holds_only(column, &format!("{yes} {no} {minus}"))
-            });
-            match () {
-                () if heading.is("iscall call callflag") && is_boolean() => {
-                    Some([yes.to_owned(), format!("{no} {minus}")])
-                }
-                () if heading.is("isput put putflag") && is_boolean() => {
-                    Some([no.to_owned(), yes.to_owned()])
-                }
-                // Under `side` and `sign`, they may as well be long and short.
-                () if heading.is(OF_A_SIDE)
-                    && (columns.all[column].is_bound || !heading.is("side sign"))
-                    && holds_only(column, &format!("1 1.0 +1 {minus}")) =>
-                {
-                    Some([yes.to_owned(), minus.to_owned()])
-                }
-                () => None,
-            }
-        };
-        if let Some(column) = self.only(self.free(|column| flags(column).is_some()), "side") {
-            self.roles[column] = flags(column).map_or(Role::Free, Role::Flag);
-        }
-    }
 }
 
 impl Role {
+    pub(super) fn sides(calls: &str, puts: &str) -> Self {
+        Self::Flag([(calls.to_owned(), "call"), (puts.to_owned(), "put")])
+    }
+
     /// What a report says that the column was read as. None if it was not read.
     pub(super) fn in_words(&self, content: Content) -> Option<String> {
         Some(match (self, content) {
@@ -362,8 +253,12 @@ impl Role {
             (Self::Input(name), _) => name.clone(),
             (Self::Named(name), _) => (*name).to_owned(),
             (Self::Output(output), _) => output.name(),
-            (Self::Flag([call, _]), _) => {
-                format!("side, with {} for a call", call.split(' ').next()?)
+            (Self::Flag([(values, word), _]), _) => {
+                format!(
+                    "{}, with {} for {word}",
+                    if *word == "call" { "side" } else { "product" },
+                    values.split(' ').next()?
+                )
             }
             (Self::Terms, Content::Terms(terms)) if terms.has_side() => if terms.has_product() {
                 "side and product"
@@ -381,9 +276,9 @@ impl Role {
             return Terms::read(text);
         };
         let text = text.trim().to_lowercase();
-        let found = flags
+        let (_, word) = flags
             .iter()
-            .position(|values| *values == text || is_in(&text, values))?;
-        Some(Terms::of_side([Side::Call, Side::Put][found]))
+            .find(|(values, _)| *values == text || is_in(&text, values))?;
+        Terms::read(word)
     }
 }

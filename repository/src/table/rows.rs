@@ -12,10 +12,13 @@ use super::inputs::{Inputs, Rate, Yield};
 use super::problems::{Problem, Problems};
 use super::roles::Role;
 use super::sizes::{Rounding, Sizes};
-use super::wishes::{Purpose, Wishes};
+use super::wishes::{Compounding, Purpose, Wishes};
 use super::words::Terms;
 use crate::number::Printed;
 use crate::{Market, Product, Side};
+
+/// A right simulation is further off than this in one price of 16,000.
+pub const STANDARD_ERRORS: f64 = 4.0;
 
 /// One price or Greek in a row.
 #[derive(Clone, Copy, Debug)]
@@ -44,11 +47,13 @@ pub struct Row {
     pub product: Product,
     /// Its one strike.
     pub strike: f64,
-    /// What a digital pays. It is 1 for every other option.
-    pub payout: f64,
+    /// Whether its words name a product that has a reference. If not, it has no quotes.
+    pub is_supported: bool,
+    /// How many options its results are for: its `quantity`, times what a digital pays.
+    pub size: f64,
     /// From the column `tolerance`, which replaces the contract's.
     pub tolerance: Option<f64>,
-    /// From the column `abs_error`, which adds to it.
+    /// From the column `abs_error`, or from that of standard errors. It adds to the contract's.
     pub abs_error: Option<f64>,
     /// Its results. A cell that is empty gives none.
     pub quotes: Box<[Quote]>,
@@ -108,8 +113,11 @@ impl<'a> Reader<'a> {
         self.row = row;
         let (spot, strike) = (self.amount(inputs.spot), self.amount(inputs.strike));
         let maturity = self.maturity(inputs);
+        let compounding = self.wishes.compounding.unwrap_or(Compounding::Continuous);
         let rate = match inputs.rate {
-            Some(Rate::Given(column)) => self.share(column, "rate"),
+            Some(Rate::Given(column)) => {
+                compounding.continuous(self.share(column, "rate"), maturity)
+            }
             Some(Rate::FromDiscount(column)) => {
                 per_year(-self.share(column, "discount").ln(), maturity)
             }
@@ -118,7 +126,9 @@ impl<'a> Reader<'a> {
         let dividend_yield = match inputs.dividend_yield {
             Yield::Zero => 0.0,
             Yield::TheRate => rate,
-            Yield::Given(column) => self.share(column, "dividend_yield"),
+            Yield::Given(column) => {
+                compounding.continuous(self.share(column, "dividend_yield"), maturity)
+            }
             Yield::FromCarry(column) => rate - self.share(column, "carry"),
             Yield::FromForward(column) => {
                 rate - per_year((self.amount(Some(column)) / spot).ln(), maturity)
@@ -148,9 +158,15 @@ impl<'a> Reader<'a> {
         });
         let parameters = parameters.collect();
         let terms = self.terms();
-        let product = terms
-            .map(|terms| self.product(terms, inputs))
-            .unwrap_or_default();
+        let named = terms.map(|terms| self.product(terms, inputs));
+        let (product, is_supported) = (named.flatten().unwrap_or_default(), named != Some(None));
+        let sizes = [
+            inputs.payout.filter(|_| product.pays_cash()),
+            self.named.get("quantity").copied(),
+        ];
+        let noise = self
+            .allowance("standard_error")
+            .map(|error| STANDARD_ERRORS * error);
         Row {
             model,
             market: Market {
@@ -162,13 +178,23 @@ impl<'a> Reader<'a> {
             parameters,
             product,
             strike,
-            payout: inputs
-                .payout
-                .filter(|_| product.pays_cash())
-                .map_or(1.0, |column| self.payout(column)),
+            is_supported,
+            size: sizes
+                .into_iter()
+                .flatten()
+                .map(|column| self.size(column))
+                .product(),
             tolerance: self.allowance("tolerance"),
-            abs_error: self.allowance("abs_error"),
-            quotes: self.quotes(terms),
+            abs_error: self
+                .allowance("abs_error")
+                .into_iter()
+                .chain(noise)
+                .reduce(f64::max),
+            quotes: if is_supported {
+                self.quotes(terms)
+            } else {
+                Box::default()
+            },
         }
     }
 
@@ -210,12 +236,12 @@ impl<'a> Reader<'a> {
             .map_or(f64::NAN, |number| number.value)
     }
 
-    fn payout(&mut self, column: usize) -> f64 {
-        let payout = self.amount(Some(column));
-        if payout <= 0.0 {
+    fn size(&mut self, column: usize) -> f64 {
+        let size = self.amount(Some(column));
+        if size <= 0.0 {
             self.refuse(column, "sign", "must be above zero");
         }
-        payout
+        size
     }
 
     fn share(&mut self, column: usize, input: &str) -> f64 {
@@ -332,7 +358,8 @@ impl<'a> Reader<'a> {
         all
     }
 
-    fn product(&mut self, terms: Terms, inputs: &Inputs) -> Product {
+    /// None for one that has no reference. One that is wrongly stated is reported.
+    fn product(&mut self, terms: Terms, inputs: &Inputs) -> Option<Product> {
         let asked = self.wishes.product;
         let name = match (terms.has_product(), asked) {
             (false, None) => Some("european"),
@@ -353,6 +380,7 @@ impl<'a> Reader<'a> {
                 .map(|column| self.amount(Some(column)))
         });
         let product = match name {
+            None if self.wishes.is_judging() => return None,
             None => Err(format!(
                 "its words name no one product; the products are {}",
                 Vec::from_iter(Product::names()).join(", ")
@@ -371,8 +399,19 @@ impl<'a> Reader<'a> {
                 given[place].filter(|value| *value != 0.0)
             }),
         };
-        self.kept(product.map_err(|cause| Problem::new(cause).of_kind(None, "product")))
-            .unwrap_or_default()
+        let problem = |cause: String| {
+            let lacking = Product::TERMS
+                .into_iter()
+                .find(|term| cause.ends_with(&format!("needs `{term}`")));
+            let problem = Problem::new(cause).of_kind(None, "product");
+            match lacking {
+                Some(term) => problem.settled_by(format!(
+                    "Add --bind COLUMN={term}, or --bind {term}=NUMBER for all rows"
+                )),
+                None => problem,
+            }
+        };
+        Some(self.kept(product.map_err(problem)).unwrap_or_default())
     }
 
     fn allowance(&mut self, name: &str) -> Option<f64> {

@@ -9,10 +9,11 @@ use super::words::is_in;
 use crate::number::Printed;
 
 /// With no unit, these inputs are in doubt if most values reach the first size, or any passes the second.
-const LIMITS: [(&str, f64, f64); 4] = [
+const LIMITS: [(&str, f64, f64); 5] = [
     ("sigma jump_vol v0 theta", 3.0, 5.0),
     ("sigma_v", 10.0, 10.0),
-    ("rate dividend_yield carry rate_mean rate_vol", 1.0, 1.0),
+    ("dividend_yield", 0.3, 1.0),
+    ("rate carry rate_mean rate_vol", 1.0, 1.0),
     ("maturity", 60.0, 60.0),
 ];
 
@@ -59,7 +60,7 @@ impl Sizes {
             let of_most = seen.first_large.filter(|_| 2 * seen.large > seen.count);
             let Some(row) = of_most
                 .or(seen.first_extreme)
-                .filter(|_| column < columns.width)
+                .filter(|_| column < columns.of_the_file)
             else {
                 continue;
             };

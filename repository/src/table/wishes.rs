@@ -16,6 +16,36 @@ pub enum Purpose {
     Benchmark,
 }
 
+/// How often a rate is compounded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compounding {
+    /// As every rate is by default.
+    Continuous,
+    /// Once a year.
+    Annual,
+    /// Twice a year.
+    Semiannual,
+    /// Once, at expiry.
+    Simple,
+}
+
+impl Compounding {
+    /// The continuous rate that grows as much.
+    pub(super) fn continuous(self, rate: f64, maturity: f64) -> f64 {
+        let period = match self {
+            Self::Continuous => 0.0,
+            Self::Annual => 1.0,
+            Self::Semiannual => 0.5,
+            Self::Simple => maturity,
+        };
+        if period == 0.0 {
+            rate
+        } else {
+            (rate * period).ln_1p() / period
+        }
+    }
+}
+
 /// All that settles how a table is read.
 #[derive(Clone, Debug, Default)]
 pub struct Wishes {
@@ -33,6 +63,8 @@ pub struct Wishes {
     pub sheet: Option<String>,
     /// How days become years.
     pub day_count: Option<DayCount>,
+    /// That of the rate and the yield.
+    pub compounding: Option<Compounding>,
     /// How to read 03/04/2025.
     pub date_order: Option<DateOrder>,
     /// How to read 1,234.

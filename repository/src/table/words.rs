@@ -100,8 +100,15 @@ impl Terms {
         Some(Self(marks | if is_barrier { PLAINLY } else { 0 }))
     }
 
-    pub(super) fn of_side(side: Side) -> Self {
-        Self(if side == Side::Call { CALL } else { PUT })
+    /// Whether they speak of a product with the term `name`, or with no name of any but the European.
+    pub(super) fn may_have(self, name: Option<&str>) -> bool {
+        let marks = match name {
+            Some("fixings") => ASIAN | ARITHMETIC | GEOMETRIC,
+            Some("payout") => DIGITAL,
+            Some(_) => BARRIER | DOWN | UP | IN | OUT,
+            None => !(CALL | PUT | EUROPEAN | PLAINLY),
+        };
+        self.0 & marks != 0
     }
 
     pub(super) fn and(self, other: Self) -> Self {

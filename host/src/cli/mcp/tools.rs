@@ -73,6 +73,8 @@ pub(super) struct Validate {
     sheet: Option<String>,
     /// For a table: how days become years, such as `act/360`. By default, `act/365`.
     day_count: Option<String>,
+    /// For a table: how its rates are compounded, such as `annual`. By default, `continuous`.
+    compounding: Option<String>,
     /// For a table: `dmy` or `mdy`.
     date_order: Option<String>,
     /// For a table: `point` or `comma`.
@@ -222,6 +224,7 @@ impl Tools {
             let flags = tables::Flags {
                 sheet: request.sheet,
                 day_count: parsed(request.day_count, DayCount::named)?,
+                compounding: parsed(request.compounding, tables::compounding)?,
                 date_order: parsed(request.date_order, tables::date_order)?,
                 decimal_mark: parsed(request.decimal_mark, tables::decimal_mark)?,
             };

@@ -39,7 +39,10 @@ const FUNCTIONS: [(Function, &str); 8] = [
     (|x| x * x, "is squared"),
     (f64::sqrt, "is replaced by its square root"),
     (f64::recip, "is inverted"),
-    (f64::ln_1p, "is read as a simple rate, as log(1 + x)"),
+    (
+        f64::ln_1p,
+        "is read as an annually compounded rate, as log(1 + x)",
+    ),
     (f64::exp_m1, "is read as exp(x) - 1"),
 ];
 
@@ -55,6 +58,9 @@ const POWERS_OF_TIME: [(f64, &str); 4] = [
     (-0.5, "acts as if divided by the root of the maturity"),
     (0.5, "acts as if multiplied by the root of the maturity"),
 ];
+
+/// The place of `ln_1p` among the functions.
+pub(crate) const ANNUAL: Pattern = Pattern::Function(6);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pattern {

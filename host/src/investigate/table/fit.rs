@@ -10,6 +10,8 @@ use crate::investigate::cause::pattern::Pattern;
 use crate::measure::table::{Desk, Mark};
 use crate::plain;
 
+type Form = fn(f64) -> Pattern;
+
 const LEAST_HITS: usize = 3;
 const MAX_STEPS: usize = 20;
 
@@ -25,7 +27,7 @@ pub(super) fn best(desk: &Desk, sample: &[&Mark]) -> Option<(Merit, Guess)> {
             case.input(input)?,
             solved(desk, first, input, case.input(input)?)?,
         );
-        let forms: [(f64, fn(f64) -> Pattern); 3] = [
+        let forms: [(f64, Form); 3] = [
             (value, Pattern::Constant),
             (value / asked, Pattern::Scaled),
             (value - asked, Pattern::Shifted),

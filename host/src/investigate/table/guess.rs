@@ -1,16 +1,19 @@
 //! The mistakes that a table's wrong prices might share. Each predicts a price outright.
 
+use std::collections::HashSet;
+
 use ridge_repository::table::DayCount;
 use ridge_repository::{Case, Product};
 
 use crate::investigate::cause::day_count;
-use crate::investigate::cause::pattern::Pattern;
+use crate::investigate::cause::pattern::{ANNUAL, Pattern};
 use crate::investigate::cause::slips::Slip;
 use crate::measure::table::{Desk, Mark};
 use crate::pricer::Side;
 
 /// A maturity in days or in months, read as years, and the reverse.
 const UNITS_OF_TIME: [f64; 3] = [365.0, 252.0, 12.0];
+const MAX_SPARE_COLUMNS: usize = 8;
 const SHARES: [&str; 3] = ["rate", "dividend_yield", "sigma"];
 
 #[derive(Clone, Debug)]
@@ -19,8 +22,10 @@ pub(crate) enum Guess {
     Misread(Vec<(String, Pattern)>),
     /// The dates are counted in this way.
     DayCount(DayCount),
-    /// This column, which was not read, is the yield.
-    YieldIn(usize),
+    /// This column, which was not read, gives the input.
+    ValueIn(String, usize),
+    /// The prices are the true ones times this column, which was not read.
+    Times(usize),
     Slip(Slip),
     Product(&'static str),
     /// The prices are this many times the true ones.
@@ -36,6 +41,7 @@ impl Guess {
             Self::SidesSwapped,
             one("dividend_yield", Pattern::Constant(0.0)),
         ];
+        all.extend((!case.product.is_european()).then_some(Self::Product("european")));
         let counts = DayCount::all().filter(|&count| table.maturity_by(row, count).is_some());
         all.extend(counts.map(Self::DayCount));
         let units = UNITS_OF_TIME
@@ -48,7 +54,8 @@ impl Guess {
         );
         all.extend([1.0, -1.0].map(|days| one("maturity", Pattern::Shifted(days / 365.0))));
         for factor in [100.0, 0.01] {
-            let inputs = movable(&case).filter(|input| *input != "maturity");
+            let inputs = movable(&case)
+                .filter(|input| *input != "maturity" && !Product::TERMS.contains(input));
             all.extend(inputs.map(|input| one(input, Pattern::Scaled(factor))));
             let together = [&SHARES[..2], &SHARES[..]].into_iter();
             let together =
@@ -62,9 +69,17 @@ impl Guess {
                 )
             }));
         }
-        if table.input_column("dividend_yield").is_none() {
-            all.extend(table.spare_numbers().take(20).map(Self::YieldIn));
+        for column in table.spare_numbers().take(MAX_SPARE_COLUMNS) {
+            all.extend(movable(&case).map(|input| Self::ValueIn(input.to_owned(), column)));
+            all.push(Self::Times(column));
         }
+        all.push(one("rate", ANNUAL));
+        all.push(Self::Misread(
+            SHARES[..2]
+                .iter()
+                .map(|&input| (input.to_owned(), ANNUAL))
+                .collect(),
+        ));
         for input in movable(&case) {
             let patterns = Pattern::exact(&case, input)
                 .into_iter()
@@ -97,6 +112,20 @@ impl Guess {
         all
     }
 
+    /// One value of an input cannot show that it is rounded.
+    pub(super) fn can_show_in(&self, desk: &Desk, marks: &[&Mark]) -> bool {
+        let Self::Misread(inputs) = self else {
+            return true;
+        };
+        let [(input, Pattern::Rounded(..))] = &inputs[..] else {
+            return true;
+        };
+        let values = marks
+            .iter()
+            .filter_map(|mark| Some(desk.table.case(mark.row).input(input)?.to_bits()));
+        HashSet::<u64>::from_iter(values).len() >= 3
+    }
+
     /// Whether it is so usual that less evidence will do.
     pub(super) fn is_usual(&self) -> bool {
         match self {
@@ -119,8 +148,9 @@ impl Guess {
                 inputs.iter().map(value).collect::<Option<_>>()?
             }
             Self::DayCount(count) => vec![("maturity".to_owned(), table.maturity_by(row, *count)?)],
-            Self::YieldIn(column) => {
-                vec![("dividend_yield".to_owned(), table.number(row, *column)?.0)]
+            Self::ValueIn(input, column) => {
+                case.input(input)?;
+                vec![(input.clone(), table.number(row, *column)?.0)]
             }
             _ => Vec::new(),
         })
@@ -128,11 +158,14 @@ impl Guess {
 
     pub(super) fn price(&self, desk: &Desk, mark: &Mark) -> Option<f64> {
         let (oracle, mut case) = (desk.oracle(mark.row), desk.table.case(mark.row));
-        let (payout, mut side) = (desk.table.rows[mark.row].payout, mark.quote.side);
+        let (size, mut side) = (desk.table.rows[mark.row].size, mark.quote.side);
         match self {
+            Self::Times(column) => {
+                return Some(desk.table.number(mark.row, *column)?.0 * mark.reference);
+            }
             Self::Scaled(factor) => return Some(factor * mark.reference),
             Self::Slip(slip) => {
-                return Some(payout * slip.prices(oracle, &case)?[usize::from(side == Side::Put)]);
+                return Some(size * slip.prices(oracle, &case)?[usize::from(side == Side::Put)]);
             }
             Self::SidesSwapped => side = side.other(),
             Self::Product(name) => {
@@ -150,7 +183,7 @@ impl Guess {
                 || input == "spot"
         };
         case.inputs().all(is_sane).then_some(())?;
-        Some(payout * oracle.exact(&case)?.of(side)[0])
+        Some(size * oracle.exact(&case)?.of(side)[0])
     }
 }
 

@@ -9,10 +9,13 @@ mod guess;
 use rayon::prelude::*;
 use ridge_reference_pricers::Model;
 use ridge_repository::Greek;
+use ridge_repository::table::STANDARD_ERRORS;
 
-use super::greeks::{GreekSlip, catalogue};
+use super::greeks::GreekSlip;
+use super::greeks::catalogue::{self, Prediction};
 use crate::checks::accuracy;
 use crate::measure::table::{Desk, Mark, Marking, Status};
+use crate::measure::units;
 use crate::pricer::Side;
 use crate::products;
 pub(crate) use guess::Guess;
@@ -44,6 +47,8 @@ pub(crate) struct Inquiry<'a> {
     pub rounded_inputs: Vec<String>,
     /// Whether the prices that remain look cut off at their last digit.
     pub is_cut_off: bool,
+    /// The column of standard errors that would cover those that remain.
+    pub noise: Option<usize>,
 }
 
 /// How many digits of the error a prediction accounts for. None if it misses the price.
@@ -70,7 +75,7 @@ fn sample<'a>(desk: &Desk, marks: &[&'a Mark], count: usize) -> Vec<&'a Mark> {
     for mark in marks {
         let is_alike = |other: &&Mark| {
             let strike = |mark: &Mark| desk.table.rows[mark.row].strike;
-            desk.table.compare_inputs(mark.row, other.row).is_eq() && strike(mark) == strike(other)
+            desk.table.share_inputs(mark.row, other.row) && strike(mark) == strike(other)
         };
         kept.extend((!kept.iter().any(is_alike)).then_some(mark));
     }
@@ -99,7 +104,7 @@ pub(crate) fn of_prices<'a>(desk: &Desk, marking: &'a Marking) -> Inquiry<'a> {
     let (tried, right) = (rest.len(), spread(&Vec::from_iter(right), 4 * sampled));
     while !rest.is_empty() && inquiry.causes.len() < MAX_CAUSES {
         let sample = sample(desk, &rest, sampled);
-        let Some(guess) = best_guess(desk, &sample) else {
+        let Some(guess) = best_guess(desk, &sample, inquiry.causes.is_empty()) else {
             break;
         };
         let predicts = |mark: &&Mark| digits(mark, guess.price(desk, mark)).is_some();
@@ -130,6 +135,15 @@ pub(crate) fn of_prices<'a>(desk: &Desk, marking: &'a Marking) -> Inquiry<'a> {
         rest = others;
     }
     if !rest.is_empty() {
+        inquiry.noise = desk.table.standard_errors().filter(|&column| {
+            let error = |mark: &Mark| {
+                desk.table
+                    .number(mark.row, column)
+                    .map_or(0.0, |number| number.0)
+            };
+            rest.iter()
+                .all(|mark| mark.error() <= mark.tolerance + STANDARD_ERRORS * error(mark))
+        });
         inquiry.is_cut_off = rest.len() > 2
             && rest.iter().all(|mark| {
                 mark.quote.value < mark.reference
@@ -162,9 +176,11 @@ fn merit(desk: &Desk, guess: &Guess, sample: &[&Mark]) -> Merit {
     merit
 }
 
-fn best_guess(desk: &Desk, sample: &[&Mark]) -> Option<Guess> {
+/// What one mistake leaves may be a method's own error, which some fitted number would match. So only the first is fitted.
+fn best_guess(desk: &Desk, sample: &[&Mark], may_fit: bool) -> Option<Guess> {
     let tried = Guess::all(desk, sample[0].row)
         .into_par_iter()
+        .filter(|guess| guess.can_show_in(desk, sample))
         .map(|guess| (merit(desk, &guess, sample), guess));
     let convincing = tried.filter(|(merit, guess)| {
         let least = if guess.is_usual() {
@@ -183,8 +199,10 @@ fn best_guess(desk: &Desk, sample: &[&Mark]) -> Option<Guess> {
         .into_iter()
         .find(|(merit, _)| merit.digits >= most - 0.5);
     // A fitted number has bought its digits, so it must predict far more.
-    let fitted =
-        fit::best(desk, sample).filter(|(merit, _)| merit.digits > 1.5 * most + LEAST_DIGITS);
+    let fitted = may_fit
+        .then(|| fit::best(desk, sample))
+        .flatten()
+        .filter(|(merit, _)| merit.digits > 1.5 * most + LEAST_DIGITS);
     fitted.or(simplest).map(|(_, guess)| guess)
 }
 
@@ -226,22 +244,34 @@ pub(crate) fn of_a_greek(
 ) -> Option<GreekSlip> {
     const SAMPLES: usize = 8;
     let sample = sample(desk, wrong, SAMPLES);
-    (sample.len() >= 3 && desk.oracle(sample[0].row).contract.is_native).then_some(())?;
+    desk.oracle(sample.first()?.row)
+        .contract
+        .is_native
+        .then_some(())?;
     let factor = sample[0].quote.value / sample[0].reference;
-    // The first of the catalogue is for a unit that changes, and a table's column has one.
-    let (slip, _) = catalogue::all(greek, factor)
+    let mut slips = catalogue::all(greek, factor);
+    // The last has a fitted number.
+    slips.truncate(slips.len() - usize::from(sample.len() < 3));
+    let fits = |predict: &Prediction, scale: f64| {
+        let each = sample.iter().map(|mark| {
+            let values = predict(&desk.table.case(mark.row), mark.quote.side)?;
+            digits(
+                mark,
+                Some(scale * desk.table.rows[mark.row].size * values[0]),
+            )
+        });
+        (each.sum::<Option<f64>>()).is_some_and(|digits| digits >= LEAST_DIGITS_IF_USUAL + 0.5)
+    };
+    // The first predicts the true values.
+    if let Some((unit, _)) = units(greek).iter().find(|unit| fits(&slips[0].1, unit.1)) {
+        return Some(GreekSlip {
+            seen: format!("is {unit} in these rows"),
+            remedy: "Use one unit throughout, and the one that the column's heading gives."
+                .to_owned(),
+        });
+    }
+    slips
         .into_iter()
-        .skip(1)
-        .find(|(_, predict)| {
-            let each = sample.iter().map(|mark| {
-                let values = predict(&desk.table.case(mark.row), mark.quote.side)?;
-                digits(
-                    mark,
-                    Some(scale * desk.table.rows[mark.row].payout * values[0]),
-                )
-            });
-            each.sum::<Option<f64>>()
-                .is_some_and(|digits| digits >= LEAST_DIGITS)
-        })?;
-    Some(slip)
+        .find(|(_, predict)| fits(predict, scale))
+        .map(|(slip, _)| slip)
 }

@@ -2,22 +2,10 @@
 
 use ridge_repository::Case;
 
-use super::{Desk, Mark, Status};
+use super::{Breach, Desk, Mark, Status};
 use crate::checks::{Check, Family, Residual, Slice};
 use crate::pricer::{Answer, Side, Sides};
 use crate::products;
-
-/// A rule that some rows break together.
-pub(crate) struct Breach {
-    pub check: &'static Check,
-    /// For a payment of 1, where the option is a digital.
-    pub residual: Residual,
-    /// The row of the residual's own price, and then the others that it takes.
-    pub rows: Vec<usize>,
-    /// Those of them that miss their true prices, or else all.
-    pub blamed: Vec<usize>,
-    pub follows_from_a_miss: bool,
-}
 
 /// `prices` ascend in their strikes, and have the other inputs of `case`.
 pub(super) fn breaches(desk: &Desk, case: &Case, prices: &[&Mark]) -> Vec<Breach> {
@@ -40,19 +28,15 @@ pub(super) fn breaches(desk: &Desk, case: &Case, prices: &[&Mark]) -> Vec<Breach
         let whole = Vec::from_iter(
             whole.map(|pair| [0, 1].map(|side| pair[side].filter(|_| wanted[side]))),
         );
-        let slice = slice(desk, case, &whole, sides);
-        let checks = products::rules(case.product).of_one_slice.iter();
-        checks
-            .filter(move |(check, _)| check.family == family)
-            .filter_map(move |&(check, measure)| {
-                let residual = measure(slice.as_ref()?)?;
-                let allowance = if check.excusable {
-                    residual.allowance
-                } else {
-                    1.0
-                };
-                (residual.ratio() > allowance).then(|| Breach::new(check, residual, &whole))
-            })
+        let found = broken(desk, case, &whole, (sides, family));
+        match family == Family::Parity && !found.is_empty() {
+            // A check gives only its worst, and parity holds at each strike by itself.
+            true => whole
+                .chunks(1)
+                .flat_map(|pair| broken(desk, case, pair, (sides, family)))
+                .collect(),
+            false => found,
+        }
     });
     breaches.collect()
 }
@@ -60,11 +44,35 @@ pub(super) fn breaches(desk: &Desk, case: &Case, prices: &[&Mark]) -> Vec<Breach
 /// The call and the put at one strike.
 type Pair<'a> = [Option<&'a Mark>; 2];
 
+fn broken(
+    desk: &Desk,
+    case: &Case,
+    pairs: &[Pair],
+    (sides, family): (Sides, Family),
+) -> Vec<Breach> {
+    let Some(slice) = slice(desk, case, pairs, sides) else {
+        return Vec::new();
+    };
+    let checks = products::rules(case.product).of_one_slice.iter();
+    let breaches = checks
+        .filter(|(check, _)| check.family == family)
+        .filter_map(|&(check, measure)| {
+            let residual = measure(&slice)?;
+            let allowance = if check.excusable {
+                residual.allowance
+            } else {
+                1.0
+            };
+            (residual.ratio() > allowance).then(|| Breach::new(check, residual, pairs))
+        });
+    breaches.collect()
+}
+
 fn slice(desk: &Desk, case: &Case, pairs: &[Pair], sides: Sides) -> Option<Slice> {
     let marks = || pairs.iter().flatten().flatten();
     let first = marks().next()?.row;
     let (rows, mut case) = (&desk.table.rows, case.clone());
-    let payout = rows[first].payout;
+    let size = rows[first].size;
     case.strikes = pairs
         .iter()
         .filter_map(|[call, put]| Some(rows[call.or(*put)?.row].strike))
@@ -73,7 +81,7 @@ fn slice(desk: &Desk, case: &Case, pairs: &[Pair], sides: Sides) -> Option<Slice
         Vec::from_iter(
             pairs
                 .iter()
-                .map(|pair| pair[side].map_or(0.0, |mark| mark.quote.value / payout)),
+                .map(|pair| pair[side].map_or(0.0, |mark| mark.quote.value / size)),
         )
     });
     let answer = Answer::new(calls, puts);
@@ -90,7 +98,7 @@ fn slice(desk: &Desk, case: &Case, pairs: &[Pair], sides: Sides) -> Option<Slice
         rounding + row.abs_error.unwrap_or_default() + stated.unwrap_or_default()
     };
     // A rule sets one price against one other, or against a mean of two.
-    let slack = 2.0 * marks().map(own_slack).fold(0.0, f64::max) / payout;
+    let slack = 2.0 * marks().map(own_slack).fold(0.0, f64::max) / size;
     slice.arbitrage_tolerance += slack;
     slice
         .tolerances

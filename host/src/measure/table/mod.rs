@@ -2,18 +2,20 @@
 
 mod arbitrage;
 mod evidence;
+mod marking;
 
 use rayon::prelude::*;
-use ridge_repository::table::{Quote, Row, Table};
+use ridge_repository::table::Table;
 use ridge_repository::{Case, Greek};
 
-use super::{BP, Offered, units};
-use crate::checks::{Check, Residual, Slice, Wanted, accuracy, greeks, validity};
-use crate::oracle::{Oracle, Source, TrueGreek};
+use super::BP;
+use crate::checks::Slice;
+use crate::oracle::{Oracle, TrueGreek};
 use crate::plain;
-use crate::pricer::{Answer, Side};
-pub(crate) use arbitrage::Breach;
+use crate::pricer::Answer;
+pub(crate) use marking::{Breach, Mark, Marking, Status};
 
+const UNSUPPORTED: &str = "its words name no one product that has a reference. If it is one that --product takes, add that";
 /// A price that is rounded by more than this share of the spot could hide almost any fault.
 const COARSEST_ROUNDING: f64 = 0.02;
 
@@ -27,43 +29,6 @@ pub(crate) struct Desk<'a> {
     pub takes_row_tolerances: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Status {
-    Right,
-    /// Wrong, by no more than its abnormal regime allows.
-    Excused,
-    Unjudged,
-    Wrong,
-    NonFinite,
-}
-
-/// One price or Greek, beside its true value. Both are in the table's own units.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Mark {
-    pub row: usize,
-    pub quote: Quote,
-    /// NaN where it is unknown.
-    pub reference: f64,
-    pub tolerance: f64,
-    pub status: Status,
-}
-
-#[derive(Default)]
-pub(crate) struct Marking {
-    /// In the order of the rows, and then of the columns.
-    pub marks: Vec<Mark>,
-    /// Each row that could not be judged, and why.
-    pub unjudged: Vec<(usize, String)>,
-    pub breaches: Vec<Breach>,
-    pub greeks: Vec<Offered>,
-    /// How many different sets of inputs the rows have, the strike aside.
-    pub input_sets: usize,
-    /// How many of those were checked for arbitrage.
-    pub shared_sets: usize,
-    pub source: Option<Source>,
-    pub bound_bp: f64,
-}
-
 impl Desk<'_> {
     pub(crate) fn oracle(&self, row: usize) -> &Oracle<'_> {
         &self.oracles[usize::from(self.oracle_of_row[row])]
@@ -71,21 +36,26 @@ impl Desk<'_> {
 
     pub(crate) fn mark(&self) -> Marking {
         let table = self.table;
-        let mut order = Vec::from_iter(0..table.rows.len());
-        order.par_sort_by(|&a, &b| {
-            let by_strike = || table.rows[a].strike.total_cmp(&table.rows[b].strike);
-            table.compare_inputs(a, b).then_with(by_strike)
-        });
-        let sets = order.par_chunk_by(|&a, &b| table.compare_inputs(a, b).is_eq());
+        // Sorting by the inputs themselves would fetch each row many times.
+        let keyed = table.rows.par_iter().enumerate();
+        let mut order: Vec<_> = keyed
+            .map(|(row, own)| (table.inputs_key(row), own.strike, row))
+            .collect();
+        order.par_sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let sets = order.par_chunk_by(|a, b| a.0 == b.0 && table.share_inputs(a.2, b.2));
         let parts = sets.fold(Marking::default, |mut marking, rows| {
-            self.mark_set(rows, &mut marking);
+            self.mark_set(
+                &Vec::from_iter(rows.iter().map(|keyed| keyed.2)),
+                &mut marking,
+            );
             marking
         });
         let mut marking = parts.reduce(Marking::default, Marking::joined);
         (marking.marks).par_sort_unstable_by_key(|mark| (mark.row, mark.quote.column));
+        marking.breaches.sort_by_key(|breach| breach.rows[0]);
         marking.unjudged.sort();
         marking.unjudged.dedup_by_key(|(row, _)| *row);
-        marking.settle_greeks();
+        marking.settle_greeks(table);
         marking
     }
 
@@ -97,6 +67,7 @@ impl Desk<'_> {
             let own = &self.table.rows[row];
             case.strikes[0] = own.strike;
             match case.defect() {
+                _ if !own.is_supported => marking.leave(row, own, UNSUPPORTED),
                 Some(defect) => marking.leave(row, own, &defect),
                 None if own.quotes.is_empty() => marking.leave(row, own, "it has no price"),
                 None => valid.push(row),
@@ -166,8 +137,8 @@ impl Desk<'_> {
                 Some(greek) => {
                     if let Some(truth) = slice.true_greeks.iter().find(|truth| truth.greek == greek)
                     {
-                        mark.reference = own.payout * truth.of(quote.side)[index];
-                        mark.tolerance = own.payout * truth.tolerances[index];
+                        mark.reference = own.size * truth.of(quote.side)[index];
+                        mark.tolerance = own.size * truth.tolerances[index];
                     }
                 }
             }
@@ -205,15 +176,13 @@ impl Desk<'_> {
         };
         let stated = own.tolerance.filter(|_| self.takes_row_tolerances);
         let (usual, bound) = (
-            own.payout * slice.tolerances[index],
-            own.payout * truth.bounds[index],
+            own.size * slice.tolerances[index],
+            own.size * truth.bounds[index],
         );
         let allowed =
             stated.unwrap_or(usual) + own.abs_error.unwrap_or_default() + mark.quote.rounding;
-        (mark.reference, mark.tolerance) = (
-            own.payout * truth.of(mark.quote.side)[index],
-            allowed + bound,
-        );
+        (mark.reference, mark.tolerance) =
+            (own.size * truth.of(mark.quote.side)[index], allowed + bound);
         let excused = if stated.is_some() {
             0.0
         } else {
@@ -233,160 +202,5 @@ impl Desk<'_> {
             _ => Status::Right,
         };
         None
-    }
-}
-
-impl Mark {
-    fn unjudged(row: usize, quote: Quote) -> Self {
-        Self {
-            row,
-            quote,
-            reference: f64::NAN,
-            tolerance: f64::INFINITY,
-            status: if quote.value.is_finite() {
-                Status::Unjudged
-            } else {
-                Status::NonFinite
-            },
-        }
-    }
-
-    pub(crate) fn error(&self) -> f64 {
-        (self.quote.value - self.reference).abs()
-    }
-
-    pub(crate) fn residual(&self) -> Residual {
-        let Quote { side, value, .. } = self.quote;
-        Residual::new(
-            side,
-            0,
-            value,
-            Wanted::Exactly(self.reference),
-            self.tolerance,
-        )
-    }
-
-    /// Whether it has a value, and a true one to be held against.
-    pub(crate) fn is_measured(&self) -> bool {
-        matches!(self.status, Status::Right | Status::Excused | Status::Wrong)
-    }
-
-    pub(crate) fn check(&self) -> &'static Check {
-        match (self.status, self.quote.greek) {
-            (Status::NonFinite, _) => &validity::NON_FINITE,
-            (_, Some(greek)) => greeks::checks_of(greek)[0],
-            (_, None) => &accuracy::REFERENCE,
-        }
-    }
-
-    fn in_unit(mut self, scale: f64) -> Self {
-        self.reference *= scale;
-        self.tolerance = scale * self.tolerance + self.quote.rounding;
-        if self.status == Status::Unjudged && self.tolerance.is_finite() {
-            self.status = if self.error() <= self.tolerance {
-                Status::Right
-            } else {
-                Status::Wrong
-            };
-        }
-        self
-    }
-}
-
-impl Marking {
-    fn leave(&mut self, row: usize, own: &Row, reason: &str) {
-        self.unjudged.push((row, plain::line(reason, 300)));
-        let marks = own.quotes.iter().map(|&quote| Mark {
-            status: Status::Unjudged,
-            ..Mark::unjudged(row, quote)
-        });
-        self.marks.extend(marks);
-    }
-
-    fn joined(mut self, other: Self) -> Self {
-        self.marks.extend(other.marks);
-        self.unjudged.extend(other.unjudged);
-        self.breaches.extend(other.breaches);
-        self.input_sets += other.input_sets;
-        self.shared_sets += other.shared_sets;
-        self.source = self.source.max(other.source);
-        self.bound_bp = self.bound_bp.max(other.bound_bp);
-        self
-    }
-
-    /// Each Greek is read in the one unit in which most of its values are right; or else in the nearer of the two usual ones.
-    fn settle_greeks(&mut self) {
-        for greek in Greek::ALL {
-            let own = || {
-                self.marks
-                    .iter()
-                    .filter(|mark| mark.quote.greek == Some(greek))
-            };
-            let right = |scale: f64| {
-                own()
-                    .filter(|mark| mark.in_unit(scale).status == Status::Right)
-                    .count()
-            };
-            let mut ratios = Vec::from_iter(
-                own()
-                    .map(|mark| (mark.quote.value / mark.reference).abs().ln())
-                    .filter(|ratio| ratio.is_finite()),
-            );
-            ratios.sort_by(f64::total_cmp);
-            let (all, ratio) = (
-                units(greek),
-                ratios.get(ratios.len() / 2).copied().unwrap_or_default(),
-            );
-            let gap = |unit: &&(_, f64)| (ratio - unit.1.ln()).abs();
-            let usual = all.iter().take(2).min_by(|a, b| gap(a).total_cmp(&gap(b)));
-            let fitting = all.iter().rev().max_by_key(|unit| right(unit.1));
-            let fitting = fitting.filter(|unit| 2 * right(unit.1) > own().count());
-            let mut sides = vec![Side::Call, Side::Put];
-            sides.retain(|&side| own().any(|mark| mark.quote.side == side));
-            if let Some(&unit) = fitting.or(usual).filter(|_| !sides.is_empty()) {
-                let own = self
-                    .marks
-                    .iter_mut()
-                    .filter(|mark| mark.quote.greek == Some(greek));
-                own.for_each(|mark| *mark = mark.in_unit(unit.1));
-                self.greeks.push(Offered { greek, sides, unit });
-            }
-        }
-    }
-
-    /// The marks that fail `check`.
-    pub(crate) fn failing(&self, check: &'static Check) -> Vec<&Mark> {
-        let fails =
-            |mark: &&Mark| mark.status >= Status::Wrong && std::ptr::eq(mark.check(), check);
-        self.marks.iter().filter(fails).collect()
-    }
-
-    pub(crate) fn of_row(&self, row: usize) -> &[Mark] {
-        let [start, end] =
-            [row, row + 1].map(|row| self.marks.partition_point(|mark| mark.row < row));
-        &self.marks[start..end]
-    }
-
-    /// The worst that can be said of each row.
-    pub(crate) fn statuses(&self, rows: usize) -> Vec<Status> {
-        let mut statuses = vec![Status::Right; rows];
-        let of_marks = self
-            .marks
-            .iter()
-            .filter(|mark| mark.status != Status::Unjudged)
-            .map(|mark| (mark.row, mark.status));
-        let of_doubts = self
-            .unjudged
-            .iter()
-            .map(|(row, _)| (*row, Status::Unjudged));
-        let of_breaches = self
-            .breaches
-            .iter()
-            .flat_map(|breach| &breach.blamed)
-            .map(|&row| (row, Status::Wrong));
-        for (row, status) in of_marks.chain(of_doubts).chain(of_breaches) {
-            statuses[row] = statuses[row].max(status);
-        }
-        statuses
     }
 }

@@ -36,14 +36,25 @@ impl Facts<'_> {
             let place = worst
                 .row
                 .map(|row| format!("It is on {}.", places(self.desk.table, &[row - 1])));
-            worst_in_words(worst).into_iter().chain(place)
+            // So small a difference is as much the reference's own.
+            match worst.bp < 1e-6 {
+                true => vec!["Under a millionth of a basis point.".to_owned()],
+                false => worst_in_words(worst).into_iter().chain(place).collect(),
+            }
         });
         Words {
             terms: self.terms(),
             summary: rows([
                 row("Severity", [self.severity()]),
                 row("Rows", self.rows()),
-                row("Greeks", greeks::in_words(&accuracy.greeks, "value", "row")),
+                row(
+                    "Greeks",
+                    greeks::in_words(
+                        &accuracy.greeks,
+                        |values| format!("{} or more of each", count(values, "value")),
+                        "row",
+                    ),
+                ),
                 row(
                     if accuracy.greeks.is_empty() {
                         "Worst error"
@@ -226,6 +237,7 @@ impl Facts<'_> {
         let kinds = [
             ("tolerance", "replaces that", self.desk.takes_row_tolerances),
             ("abs_error", "adds to that", true),
+            ("standard_error", "adds four times its size to that", true),
         ];
         kinds
             .into_iter()
@@ -324,7 +336,7 @@ impl Facts<'_> {
         match (self.marking.shared_sets, self.marking.breaches.is_empty()) {
             (0, _) => "Not checked, since no two prices share their inputs.".to_owned(),
             (sets, true) => format!(
-                "None, in the {} of prices that share their inputs.",
+                "None, in the {} of prices that share their inputs. Rows with different volatilities or maturities are not compared.",
                 count(sets, "set")
             ),
             (sets, false) => format!(

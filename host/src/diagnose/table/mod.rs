@@ -1,5 +1,8 @@
 //! A table's findings, in words. Each gives its rows, and its words give their lines in the file.
 
+mod cause;
+mod places;
+
 use ridge_repository::Case;
 use ridge_repository::table::Table;
 
@@ -7,70 +10,15 @@ use super::explain::on_a_forward;
 use super::notes::{ABNORMAL, UNJUDGED, note};
 use super::{Category, Finding};
 use crate::checks::{Check, Wanted, accuracy, greeks, validity};
-use crate::investigate::cause::pattern::Pattern;
-use crate::investigate::cause::{Misreading, Mistake};
-use crate::investigate::table::{self as inquiry, Guess, Inquiry, Shared};
+use crate::investigate::table as inquiry;
 use crate::measure::table::{Breach, Desk, Mark, Marking, Status};
 use crate::plain::{self, number, size};
+use cause::{cause, unexplained};
+pub(crate) use places::places;
+use places::{on, rows_of, share, sorted};
 
-/// This many rows are told in full, and this many are named.
+/// This many rows are told in full.
 const IN_FULL: usize = 5;
-const NAMED: usize = 12;
-
-/// Such as "lines 3 and 7". Where a line holds several rows, as in JSON, it names the rows too.
-pub(crate) fn places(table: &Table, rows: &[usize]) -> String {
-    let named = |noun: &str, mut numbers: Vec<usize>| {
-        numbers.dedup();
-        let more = numbers.len().saturating_sub(NAMED);
-        let shown = numbers.iter().take(NAMED).map(usize::to_string);
-        let all = Vec::from_iter(shown.chain((more > 0).then(|| format!("{more} more"))));
-        format!(
-            "{noun}{} {}",
-            if numbers.len() == 1 { "" } else { "s" },
-            plain::list(&all)
-        )
-    };
-    let lines = named("line", rows.iter().map(|&row| table.line(row)).collect());
-    let shares_its_line = |&row: &usize| {
-        let beside = [row.wrapping_sub(1), row + 1].into_iter();
-        beside
-            .filter(|&other| other < table.rows.len())
-            .any(|other| table.line(other) == table.line(row))
-    };
-    match rows.iter().any(shares_its_line) {
-        true => format!(
-            "{} ({lines})",
-            named("row", rows.iter().map(|row| row + 1).collect())
-        ),
-        false => lines,
-    }
-}
-
-fn share(table: &Table, rows: &[usize]) -> String {
-    match table.rows.len() {
-        1 => "The one row".to_owned(),
-        all => format!("{} of the {all} rows", rows.len()),
-    }
-}
-
-fn sorted(rows: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    let mut rows = Vec::from_iter(rows);
-    rows.sort_unstable();
-    rows.dedup();
-    rows
-}
-
-fn rows_of(marks: &[&Mark]) -> Vec<usize> {
-    sorted(marks.iter().map(|mark| mark.row))
-}
-
-/// Starts a sentence about one row.
-fn on(table: &Table, row: usize) -> String {
-    let id = table
-        .text(row, "id")
-        .map(|id| format!(" (id {})", plain::line(id, 60)));
-    format!("On {}{}", places(table, &[row]), id.unwrap_or_default())
-}
 
 fn witness(table: &Table, row: usize) -> Case {
     let mut case = table.case(row);
@@ -97,6 +45,7 @@ pub(crate) fn findings(desk: &Desk, marking: &Marking) -> Vec<Finding> {
     );
     for finding in &mut findings {
         finding.message = finding.lines.join(" ");
+        finding.suggestion = finding.suggestion.replace("the witness", "these rows");
         finding.rows.iter_mut().for_each(|row| *row += 1);
         if finding
             .witness
@@ -126,7 +75,8 @@ fn of_marks(
             desk.bp(mark)
         }
     };
-    worst.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+    // Sizes are not negative, so their bits are in their order.
+    worst.sort_by_cached_key(|mark| std::cmp::Reverse(weight(mark).to_bits()));
     let verb = if rows.len() == 1 { "has" } else { "have" };
     let mut lines = vec![format!(
         "{} {verb} {what}: {}.",
@@ -149,6 +99,11 @@ fn of_marks(
     }));
     let mut finding = Finding::new(check.code, Category::Bug, lines, check.remedy);
     let mut case = witness(table, worst.first()?.row);
+    if table.rows[worst[0].row].size != 1.0 {
+        finding.say(
+            "These values are for the row's quantity or payout. `price` gives those of one unit.",
+        );
+    }
     case.with_greeks = worst[0].quote.greek.is_some();
     finding.ratio = marks
         .iter()
@@ -223,185 +178,13 @@ fn wrong_prices(desk: &Desk, marking: &Marking) -> Option<Finding> {
         .first()
         .is_none_or(|first| explained < first.tried)
     {
-        let (seen, change) = unexplained(&found, wrong.len());
+        let (seen, change) = unexplained(desk.table, &found, wrong.len());
         finding.say(seen);
         changes.push(change);
     }
+    changes.dedup();
     finding.suggestion = changes.join(" ");
     Some(finding)
-}
-
-fn unexplained(found: &Inquiry, wrong: usize) -> (String, String) {
-    let these = match (found.causes.is_empty(), wrong) {
-        (true, 1) => "this error",
-        (true, _) => "these errors",
-        (false, _) => "the other errors",
-    };
-    let inputs = Vec::from_iter(
-        found
-            .rounded_inputs
-            .iter()
-            .map(|input| format!("`{}`", plain::line(input, 60))),
-    );
-    match () {
-        () if found.is_cut_off => (
-            format!("Prices that were cut off at their last digit, and not rounded, would have {these}."),
-            "Export the prices with more digits, and validate again.".to_owned(),
-        ),
-        () if !inputs.is_empty() => (
-            format!("The rounding of {} in the table could account for {these}, if the pricer had more digits.", plain::list(&inputs)),
-            "Export the inputs with all their digits, and validate again.".to_owned(),
-        ),
-        () => (
-            format!("No usual mistake accounts for {these}."),
-            "Price a wrong row again in your system, and check that the table holds the inputs that it used. \
-             If it is a tree, a grid or a simulation, refine it, or accept its error with --tolerance."
-                .to_owned(),
-        ),
-    }
-}
-
-/// Only its lines, its suggestion and its `cause` count.
-fn cause(desk: &Desk, shared: &Shared, wrong: usize) -> Finding {
-    let (table, row, hits) = (desk.table, shared.marks[0].row, shared.marks.len());
-    let mut part = Finding::new("", Category::Bug, Vec::new(), "");
-    let misread = |part: &mut Finding, mistake| {
-        part.misread(&Misreading {
-            mistake,
-            side: None,
-            is_local: false,
-        })
-    };
-    let values = shared.guess.values(desk, row).unwrap_or_default();
-    let inputs = |patterns| Mistake::new(&table.case(row), values.clone(), patterns);
-    match &shared.guess {
-        Guess::SidesSwapped => part.has_cause(
-            "the sides are swapped, so that a call has the put's price and a put the call's",
-            "Check which flag or column your system takes for a call.",
-        ),
-        Guess::Misread(patterns) => {
-            // A constant that was fitted may be the table's one value, scaled or shifted.
-            let is_told =
-                |pattern: &Pattern| !matches!(pattern, Pattern::Constant(value) if *value != 0.0);
-            misread(
-                &mut part,
-                inputs(
-                    patterns
-                        .iter()
-                        .map(|(_, pattern)| is_told(pattern).then(|| pattern.clone()))
-                        .collect(),
-                ),
-            );
-            add_units(&mut part, table, patterns);
-        }
-        Guess::DayCount(count) => {
-            misread(&mut part, inputs(None));
-            part.say(format!(
-                "These are the prices for the day count {}.",
-                count.name()
-            ));
-            part.suggestion = format!(
-                "If that is your convention, add --day-count {}. If not, correct the day count of the maturity.",
-                count.name()
-            );
-        }
-        Guess::YieldIn(column) => {
-            misread(&mut part, inputs(None));
-            part.say(format!(
-                "That is the value in the column `{}`, which was not read.",
-                plain::line(table.heading(*column), 60)
-            ));
-            part.suggestion = format!(
-                "If it is the yield, add {}.",
-                plain::line(&table.flag(*column, "dividend_yield"), 200)
-            );
-        }
-        Guess::Slip(slip) => misread(&mut part, Mistake::Slip(*slip)),
-        Guess::Product(name) => part.has_cause(
-            &format!(
-                "these are the prices of {} options",
-                ridge_repository::Product::named(name)
-                    .unwrap_or_default()
-                    .adjective()
-            ),
-            &format!("If that is what they are, add --product {name}."),
-        ),
-        Guess::Scaled(factor) => part.has_cause(
-            &format!("these prices are {} times the true ones", number(*factor)),
-            "Give the price of one option on one unit of the asset, in the spot's currency.",
-        ),
-    }
-    let which = match (shared.tried == wrong, hits == wrong) {
-        (_, true) if wrong == 1 => "A usual mistake gives this very price".to_owned(),
-        (_, true) => format!("One mistake accounts for all {wrong} wrong prices"),
-        (true, _) => format!(
-            "One mistake accounts for {hits} of the {wrong} wrong prices, on {}",
-            places(table, &rows_of(&shared.marks))
-        ),
-        (false, _) => format!(
-            "One mistake accounts for {hits} of the {} wrong prices that were tried",
-            shared.tried
-        ),
-    };
-    let example =
-        (!part.cause.is_empty() && hits > 1).then(|| format!(" Take {}.", places(table, &[row])));
-    part.lines
-        .insert(0, format!("{which}.{}", example.unwrap_or_default()));
-    part.lines
-        .extend(shared.side.map(|side| format!("Only the {side}s show it.")));
-    part.lines.extend(
-        shared
-            .is_local
-            .then(|| "Some other rows do not make this mistake.".to_owned()),
-    );
-    part
-}
-
-/// The slip may be the table's, or ours in reading it, as well as the pricer's.
-fn add_units(part: &mut Finding, table: &Table, patterns: &[(String, Pattern)]) {
-    let flags = |unit: &str| {
-        let each = patterns.iter().filter_map(|(input, _)| {
-            Some(table.flag(table.input_column(input)?, &format!("{input}:{unit}")))
-        });
-        plain::line(&Vec::from_iter(each).join(" "), 400)
-    };
-    let (input, pattern) = &patterns[0];
-    let (seen, unit) = match (&**input, pattern) {
-        ("dividend_yield", Pattern::Constant(value)) if table.input_column(input).is_none() => {
-            part.suggestion = format!(
-                "The table gives no yield. If this is yours, add --bind dividend_yield={}.",
-                plain::exact(*value)
-            );
-            return;
-        }
-        ("maturity", Pattern::Scaled(factor)) if *factor == 1.0 / 365.0 => {
-            ("That would turn days into years.", "days")
-        }
-        ("maturity", Pattern::Scaled(factor)) if *factor == 1.0 / 12.0 => {
-            ("That would turn months into years.", "months")
-        }
-        (_, Pattern::Scaled(100.0)) => (
-            "That is a percentage taken as a plain number, as if 20% were 20.",
-            "decimal",
-        ),
-        (_, Pattern::Scaled(0.01)) => (
-            "That is a plain number taken as a percentage, as if 0.2 were 0.2%.",
-            "percent",
-        ),
-        _ => return,
-    };
-    part.say(seen);
-    let states_a_unit = patterns.iter().any(|(input, _)| {
-        table
-            .input_column(input)
-            .is_some_and(|column| table.is_scaled(column))
-    });
-    if states_a_unit == (unit == "decimal") && !flags(unit).is_empty() {
-        part.suggestion += &format!(
-            " If it is the table's unit that was misread, add {}.",
-            flags(unit)
-        );
-    }
 }
 
 fn wrong_greek(
@@ -470,7 +253,7 @@ fn broken_rule(table: &Table, breaches: &[&Breach]) -> Finding {
                     )
                 });
                 let [found, wanted] = [residual.found, residual.wanted.value()]
-                    .map(|value| number(value * table.rows[row].payout));
+                    .map(|value| number(value * table.rows[row].size));
                 format!(
                     "{}, the {} is {found}, and should be {bound}{wanted}{}.",
                     on(table, row),
