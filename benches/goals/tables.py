@@ -28,7 +28,11 @@ def write_table(path: Path, rows: int, year: int) -> None:
 def report(scratch: Path) -> None:
     path = scratch / "prices.csv"
     heading("100,000 Black-Scholes rows", "Table", "Time", "Peak memory", "Time at ten times", "Memory at ten times")
-    for name, year, flags in [("Right", 365, []), ("Wrong in every row", 360, []), ("The same, with `--out`", 360, ["--out", scratch / "judged"])]:
+    for name, year, flags in [
+        ("Right", 365, []),
+        ("Wrong in every row", 360, []),
+        ("The same, with `--out`", 360, ["--out", scratch / "judged"]),
+    ]:
         cells = []
         for rows in (100_000, 1_000_000):
             write_table(path, rows, year)
@@ -36,7 +40,10 @@ def report(scratch: Path) -> None:
             cells += [duration(run.seconds), f"{run.megabytes:.0f} MB"]
         row(name, *cells)
 
-    with zipfile.ZipFile(scratch / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive, archive.open("xl/sharedStrings.xml", "w") as part:
+    with (
+        zipfile.ZipFile(scratch / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive,
+        archive.open("xl/sharedStrings.xml", "w") as part,
+    ):
         for _ in range(1024):
             part.write(b" " * 2**20)
     run = ridge("validate", scratch / "large.xlsx", status=2)

@@ -18,11 +18,16 @@ def with_formulas(requests, year, path):
     sheet = workbook.active
     letters = {cell.value: cell.column_letter for cell in sheet[1]}
     for row in range(2, sheet.max_row + 1):
-        s, k, r, q, v, days = (f"{letters[name]}{row}" for name in ["spot", "strike", "rate", "dividend_yield", "sigma", "days"])
+        s, k, r, q, v, days = (
+            f"{letters[name]}{row}" for name in ["spot", "strike", "rate", "dividend_yield", "sigma", "days"]
+        )
         t = f"({days}/{year})"
         d1 = f"((LN({s}/{k})+({r}-{q}+{v}^2/2)*{t})/({v}*SQRT({t})))"
         for side, sign in [("call", 1), ("put", -1)]:
-            asset, cash = f"{s}*EXP(-{q}*{t})*NORMSDIST({sign}*{d1})", f"{k}*EXP(-{r}*{t})*NORMSDIST({sign}*({d1}-{v}*SQRT({t})))"
+            asset, cash = (
+                f"{s}*EXP(-{q}*{t})*NORMSDIST({sign}*{d1})",
+                f"{k}*EXP(-{r}*{t})*NORMSDIST({sign}*({d1}-{v}*SQRT({t})))",
+            )
             sheet[f"{letters[side]}{row}"] = f"={sign}*({asset}-{cash})"
     workbook.save(path)
     return path
@@ -38,7 +43,7 @@ def test_a_workbook_from_cases_is_a_real_test_of_a_spreadsheet(tmp_path):
     assert report(tmp_path / "calculated/365.xlsx")["table"]["rows"] == 300
     finding = report(tmp_path / "calculated/360.xlsx", status=1)["findings"][0]
     assert [cause["input"] for cause in finding["cause"]] == ["maturity"]
-    assert "act/360" in finding["message"]
+    assert "365 / 360" in finding["message"]
 
 
 def desk_frame():
@@ -92,7 +97,9 @@ def test_american_prices_from_quantlib_are_recognised_and_then_pass(tmp_path):
         curves = [ql.YieldTermStructureHandle(ql.FlatForward(today, rate, count)) for rate in (0.01, 0.06)]
         vol = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(today, ql.NullCalendar(), sigma, count))
         process = ql.BlackScholesMertonProcess(ql.QuoteHandle(ql.SimpleQuote(100)), *curves, vol)
-        option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.AmericanExercise(today, today + days))
+        option = ql.VanillaOption(
+            ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.AmericanExercise(today, today + days)
+        )
         option.setPricingEngine(ql.QdFpAmericanEngine(process, ql.QdFpAmericanEngine.accurateScheme()))
         rows.append({"S": 100, "K": strike, "DTE": days, "r": 0.06, "q": 0.01, "vol": sigma, "ql_put": option.NPV()})
     pd.DataFrame(rows).to_csv(tmp_path / "puts.csv")
