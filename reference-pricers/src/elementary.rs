@@ -91,6 +91,23 @@ pub(crate) fn exp_m1(x: f64) -> f64 {
 #[inline(always)]
 pub(crate) fn ln_1p(x: f64) -> f64 {
     let sum = 1.0 + x;
+    ln_plus(sum, (x - (sum - 1.0)) / sum)
+}
+
+/// `ln x`, or NaN unless `x` is positive and normal.
+#[inline(always)]
+pub(crate) fn ln(x: f64) -> f64 {
+    let log = ln_plus(x, 0.0);
+    if (x >= f64::MIN_POSITIVE) & (x <= f64::MAX) {
+        log
+    } else {
+        f64::NAN
+    }
+}
+
+/// `ln(sum) + lost`, where the latter is tiny.
+#[inline(always)]
+fn ln_plus(sum: f64, lost: f64) -> f64 {
     // The sum is a power of two times a factor between the roots of 1/2 and of 2.
     let biased = sum
         .to_bits()
@@ -104,7 +121,6 @@ pub(crate) fn ln_1p(x: f64) -> f64 {
     );
     let s = (factor - 1.0) / (factor + 1.0);
     let atanh = s + s * (s * s) * series(const { inverse_odds::<10>() }, s * s);
-    let lost = (x - (sum - 1.0)) / sum;
     let log = exponent * LN_2 + (2.0 * atanh + lost);
     if sum > 0.0 { log } else { f64::NAN }
 }

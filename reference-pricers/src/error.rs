@@ -58,6 +58,13 @@ pub enum Error {
         /// The product given.
         product: Product,
     },
+    /// The parameters or the product do not fit a model that is given by its equations.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Equations {
+        /// What does not fit.
+        cause: String,
+    },
     /// The inputs are valid, but the error bound could not be brought within the accuracy.
     #[error(
         "the reference cannot bound its error by {accuracy:e} of the largest of spot and strikes"

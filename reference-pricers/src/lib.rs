@@ -29,6 +29,7 @@ mod collocation;
 mod complex;
 mod domain;
 mod elementary;
+mod equations;
 mod error;
 mod fourier;
 mod gaussian;
@@ -47,6 +48,8 @@ mod slice;
 mod surrogate;
 mod volterra;
 
+#[doc(hidden)]
+pub use equations::{Equations, Expression, Mistake};
 pub use error::Error;
 pub use greeks::{Greek, Sensitivity};
 pub use model::Model;

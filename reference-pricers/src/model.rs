@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::domain::Domain;
+use crate::equations::{Described, Equations};
 use crate::law::Law;
 use crate::models::{Definition, LOGNORMAL, MODELS, Parameters, find};
 use crate::products::Smoothness;
@@ -17,10 +18,15 @@ const FINER_FOR_DIFFERENCES: f64 = 1e-2;
 /// Cheap to clone and to share among threads.
 #[derive(Clone, Debug)]
 pub struct Model {
-    definition: &'static Definition,
-    parameters: Arc<Parameters>,
+    origin: Origin,
     law: Arc<dyn Law>,
     product: Product,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
+    Native(&'static Definition, Arc<Parameters>),
+    Equations(Arc<Described>),
 }
 
 impl Model {
@@ -58,12 +64,50 @@ impl Model {
             name: model.to_owned(),
         })?;
         let parameters = Parameters::collect(definition, parameters)?;
+        Self::native(definition, parameters)
+    }
+
+    fn native(definition: &'static Definition, parameters: Parameters) -> Result<Model, Error> {
         Ok(Model {
-            definition,
             law: (definition.build)(&parameters)?,
-            parameters: Arc::new(parameters),
+            origin: Origin::Native(definition, Arc::new(parameters)),
             product: Product::European,
         })
+    }
+
+    /// Builds a model from its equations and their parameters. It prices European options.
+    #[doc(hidden)]
+    pub fn from_equations<'a>(
+        equations: &Equations,
+        parameters: impl IntoIterator<Item = (&'a str, f64)>,
+    ) -> Result<Model, Error> {
+        Described::new(equations, parameters).map(Self::described)
+    }
+
+    fn described(described: Described) -> Model {
+        let described = Arc::new(described);
+        Model {
+            law: described.clone(),
+            origin: Origin::Equations(described),
+            product: Product::European,
+        }
+    }
+
+    /// What shows, at these inputs, that the model's equations are wrong. Only `is_thorough` takes long.
+    #[doc(hidden)]
+    pub fn flaw(
+        &self,
+        market: &Market,
+        maturity: f64,
+        strikes: &[f64],
+        is_thorough: bool,
+    ) -> Option<String> {
+        match &self.origin {
+            Origin::Native(..) => None,
+            Origin::Equations(described) => {
+                described.flaw(&self.slice(market, maturity, strikes).ok()?, is_thorough)
+            }
+        }
     }
 
     /// Whether a model has a reference for a product.
@@ -78,9 +122,19 @@ impl Model {
     /// # Errors
     /// [`Error::NoReference`], or [`Error::InvalidValue`] for a barrier, rebate or count of fixings.
     pub fn with_product(self, product: Product) -> Result<Model, Error> {
-        let model = self.definition.name;
-        if !Self::has_reference(model, &product) {
-            return Err(Error::NoReference { model, product });
+        match &self.origin {
+            Origin::Native(Definition { name: model, .. }, _)
+                if !Self::has_reference(model, &product) =>
+            {
+                return Err(Error::NoReference { model, product });
+            }
+            Origin::Equations(_) if product.needs_constant_volatility() => {
+                let cause = format!(
+                    "{product} options have no reference under a model that is given by its equations"
+                );
+                return Err(Error::Equations { cause });
+            }
+            _ => {}
         }
         product.check()?;
         Ok(Model { product, ..self })
@@ -186,7 +240,10 @@ impl Model {
     }
 
     fn full_accuracy(&self) -> f64 {
-        self.product.full_accuracy(self.definition.full_accuracy)
+        self.product.full_accuracy(match &self.origin {
+            Origin::Native(definition, _) => definition.full_accuracy,
+            Origin::Equations(described) => described.full_accuracy(),
+        })
     }
 
     pub(crate) fn accuracy_for_differences(&self) -> f64 {
@@ -195,20 +252,31 @@ impl Model {
 
     /// `sigma`, or the root of `v0`.
     pub(crate) fn volatility(&self) -> f64 {
-        self.parameters.volatility()
+        match &self.origin {
+            Origin::Native(_, parameters) => parameters.volatility(),
+            Origin::Equations(described) => described.volatility(),
+        }
     }
 
     pub(crate) fn with_volatility(&self, volatility: f64) -> Option<Model> {
-        let parameters = self.parameters.with_volatility(volatility);
+        let changed = match &self.origin {
+            Origin::Native(definition, parameters) => {
+                Self::native(definition, parameters.with_volatility(volatility)).ok()?
+            }
+            Origin::Equations(described) => Self::described(described.with_volatility(volatility)?),
+        };
         Some(Model {
-            law: (self.definition.build)(&parameters).ok()?,
-            parameters: Arc::new(parameters),
-            ..*self
+            product: self.product,
+            ..changed
         })
     }
 
-    /// Roughly the standard deviation of the log price, leaving out jumps.
-    pub(crate) fn deviation(&self, market: &Market, maturity: f64) -> f64 {
+    /// Roughly the standard deviation of the log price. That of a built-in model leaves out jumps.
+    #[doc(hidden)]
+    pub fn deviation(&self, market: &Market, maturity: f64) -> f64 {
+        if let Origin::Equations(described) = &self.origin {
+            return described.deviation(market, maturity);
+        }
         let deviation = self.volatility() * maturity.sqrt();
         if self.law.scales_with_spot() {
             deviation

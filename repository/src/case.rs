@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ridge_reference_pricers::Model;
+use ridge_reference_pricers::{Equations, Model};
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -152,6 +152,24 @@ pub struct Case {
     /// Whom the benchmark comes from.
     #[serde(default, skip_serializing_if = "is_default")]
     pub source: Option<String>,
+    #[serde(skip)]
+    pub(crate) equations: OwnEquations,
+}
+
+/// Those of the blueprint that a case came from. They are no part of the request.
+#[derive(Clone, Default)]
+pub(crate) struct OwnEquations(pub Option<Equations>);
+
+impl PartialEq for OwnEquations {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl fmt::Debug for OwnEquations {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("..")
+    }
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -196,15 +214,44 @@ impl Case {
             greeks: None,
             greeks_error: None,
             source: None,
+            equations: OwnEquations::default(),
         }
     }
 
-    /// The native reference for the case's model and product.
+    /// The reference for the case's model and product: a native one, or one from its blueprint's equations.
     ///
     /// # Errors
     /// There is none, or a parameter or a term is missing, unknown or invalid.
     pub fn reference(&self) -> Result<Model, ridge_reference_pricers::Error> {
-        Model::new(&self.model, self.parameters.iter())?.with_product(self.product.into())
+        match self
+            .equations
+            .0
+            .as_ref()
+            .or_else(|| crate::blueprint::shipped(&self.model))
+        {
+            Some(equations) => self.reference_by(equations),
+            None => {
+                Model::new(&self.model, self.parameters.iter())?.with_product(self.product.into())
+            }
+        }
+    }
+
+    pub(crate) fn reference_by(
+        &self,
+        equations: &Equations,
+    ) -> Result<Model, ridge_reference_pricers::Error> {
+        Model::from_equations(equations, self.parameters.iter())?.with_product(self.product.into())
+    }
+
+    /// The same request under another model.
+    #[doc(hidden)]
+    pub fn under_model(&self, model: &str, parameters: Parameters) -> Self {
+        Self {
+            model: model.to_owned(),
+            parameters,
+            equations: OwnEquations::default(),
+            ..self.clone()
+        }
     }
 
     /// What errors and tolerances are shares of: the spot, or a digital's payment.

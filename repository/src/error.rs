@@ -30,9 +30,14 @@ pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Stri
         return format!("did you mean `{input}`?");
     }
     let name: String = name.to_lowercase().chars().take(100).collect();
-    let distance = |choice: &str| strsim::osa_distance(&name, choice);
+    let distance = |choice: &str| strsim::osa_distance(&name, &choice.to_lowercase());
     match known.iter().min_by_key(|choice| distance(choice)) {
-        Some(choice) if distance(choice) <= 2 => format!("did you mean `{choice}`?"),
+        // Any two short names are within two letters of each other.
+        Some(choice)
+            if distance(choice) <= 2.min(choice.len().max(name.len()).saturating_sub(1)) =>
+        {
+            format!("did you mean `{choice}`?")
+        }
         _ => format!("the choices are {}", known.join(", ")),
     }
 }

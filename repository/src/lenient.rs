@@ -8,7 +8,8 @@ use crate::error::with_suggestion;
 use crate::number;
 
 /// Tables whose keys are the user's own names, and so keep their letter case.
-const OWN_NAMES: [&str; 8] = [
+const OWN_NAMES: [&str; 9] = [
+    "units",
     "parameters",
     "defaults",
     "ranges",
@@ -19,7 +20,9 @@ const OWN_NAMES: [&str; 8] = [
     "limits",
 ];
 /// Keys whose values are words, even where they look like numbers.
-const WORDS: [&str; 20] = [
+const WORDS: [&str; 22] = [
+    "equations",
+    "units",
     "id",
     "model",
     "source",

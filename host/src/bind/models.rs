@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use ridge_repository::spelling;
+use ridge_reference_pricers::Model;
+use ridge_repository::{Blueprint, spelling};
 
 use super::binding::Value;
 use super::fit::Fit;
@@ -17,7 +18,11 @@ pub(super) fn likeliest<'a>(
     product: &'static str,
     wishes: &Wishes,
 ) -> Fit<'a> {
-    let targets = stated.cloned().into_iter().chain(Target::built_in());
+    let targets = stated
+        .cloned()
+        .into_iter()
+        .chain(Target::built_in())
+        .chain(by_equations(routine));
     let targets = targets.filter(|target| !target.is_named_only());
     let fits = targets.map(|target| Fit::new(routine, &target.of(product), wishes));
     let merit = |fit: &Fit| {
@@ -31,6 +36,18 @@ pub(super) fn likeliest<'a>(
     named.map_or(best, |model| {
         Fit::new(routine, &Target::new(model, None).of(product), wishes)
     })
+}
+
+/// The built-in models of equations that the routine names. Their parameters' names alone say too little.
+fn by_equations(routine: &Routine) -> impl Iterator<Item = Target> {
+    let summary = routine.doc.trim().lines().next().unwrap_or_default();
+    let words = spelling::words(&format!("{} {summary}", routine.label()));
+    let text = format!("-{}-", words.join("-"))
+        .replace('ö', "o")
+        .replace("-vg-", "-variance-gamma-");
+    let named = Blueprint::built_in_names().filter(move |name| text.contains(&format!("-{name}-")));
+    let named = named.filter(|name| Model::parameter_names(name).is_none());
+    named.map(|name| Target::new(name, None))
 }
 
 fn named(fit: &Fit) -> Option<&'static str> {

@@ -1,7 +1,7 @@
 //! What the user has said of a binding: `--model`, `--product`, `--entry` and `--bind`.
 
 use ridge_reference_pricers::Model;
-use ridge_repository::{Case, Contract, Product};
+use ridge_repository::{Blueprint, Case, Contract, Product};
 
 use super::outline::Literal;
 use crate::pricer::{model_key, starting_case};
@@ -42,9 +42,10 @@ impl Target {
     pub(super) fn new(model: &str, parameters: Option<&Vec<String>>) -> Self {
         let built_in = Model::parameter_names(&model_key(model));
         let names = built_in.map(|names| names.iter().map(|&name| name.to_owned()).collect());
+        let shipped = || Blueprint::built_in_parameters(&model_key(model));
         Self {
             model: built_in.map_or_else(|| model.to_owned(), |_| model_key(model)),
-            parameters: names.or_else(|| parameters.cloned()),
+            parameters: names.or_else(|| parameters.cloned()).or_else(shipped),
             product: EUROPEAN,
             is_built_in: built_in.is_some(),
         }

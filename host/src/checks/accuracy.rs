@@ -40,7 +40,10 @@ pub(crate) static PROXY: Check = check(
 
 pub(crate) fn check_for(source: Source) -> &'static Check {
     match source {
-        Source::NativeReference | Source::TrustedPlugin => &REFERENCE,
+        Source::NativeReference
+        | Source::Equations
+        | Source::TrustedPlugin
+        | Source::TrustedPricer => &REFERENCE,
         Source::Benchmark => &PUBLISHED,
         Source::DegenerationLimit => &LIMIT,
         Source::AffineProxy => &PROXY,

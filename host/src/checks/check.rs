@@ -1,5 +1,7 @@
 //! What a check is, and how checks are grouped.
 
+use ridge_repository::Contract;
+
 use serde::{Deserialize, Serialize};
 
 /// The paper's three blocks.
@@ -89,4 +91,12 @@ pub(crate) struct Check {
     pub remedy: &'static str,
     /// Whether an abnormal regime excuses a residual of up to 100 built-in tolerances.
     pub excusable: bool,
+}
+
+impl Check {
+    /// Whether the true prices themselves keep this rule of one slice.
+    pub(crate) fn holds_under(&self, contract: &Contract) -> bool {
+        !contract.is_compared
+            && (self.family != Family::Arbitrage || contract.rules_out_arbitrage())
+    }
 }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use ridge_repository::Blueprint;
+use ridge_reference_pricers::Equations;
+use ridge_repository::{Blueprint, Contract};
 
 use super::contract::ProductFlag;
 use super::{Status, print};
@@ -12,7 +13,7 @@ use crate::parallel::pool;
 use crate::plain;
 use crate::report::Record;
 use crate::requests::hierarchy;
-use crate::validate::trusted_plugin;
+use crate::validate::{Audit, audit, inputs_in_words, trusted_plugin};
 
 /// Lists, prints and checks blueprints
 #[derive(clap::Args)]
@@ -49,7 +50,7 @@ enum Action {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     print(&match &arguments.action {
         Action::List => Blueprint::built_in_names()
-            .map(|name| Ok(format!("{name:<14} {}", outline(&Blueprint::load(name)?))))
+            .map(|name| Ok(format!("{name:<15} {}", outline(&Blueprint::load(name)?))))
             .collect::<anyhow::Result<_>>()?,
         Action::Print { blueprint, product } => plain::toml(&product.load(blueprint)?.to_toml()),
         Action::Check { blueprint, product } => check(&product.load(blueprint)?)?,
@@ -59,6 +60,12 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
 
 fn check(blueprint: &Blueprint) -> anyhow::Result<String> {
     let contract = &blueprint.contract;
+    let audited = contract
+        .equations()
+        .map(|_| pool(0)?.install(|| audit(blueprint)));
+    let audited = audited
+        .transpose()?
+        .map(|audited| audit_in_words(contract, &audited));
     let (inside, outside) = hierarchy::benchmarks(contract);
     let contradictions = pool(1)?.install(|| -> anyhow::Result<Vec<String>> {
         let trusted = trusted_plugin(contract, &Options::default())?;
@@ -80,9 +87,8 @@ fn check(blueprint: &Blueprint) -> anyhow::Result<String> {
     }
     let record = Record::new(blueprint);
     let caveat = crate::report::caveat(contract).map(str::to_owned);
-    let notes = record
-        .changes_in_words()
-        .into_iter()
+    let notes = (audited.into_iter().flatten())
+        .chain(record.changes_in_words())
         .chain(record.benchmarks_in_words())
         .chain(caveat);
     let product = Some(contract.product()).filter(|product| !product.is_european());
@@ -96,6 +102,26 @@ fn check(blueprint: &Blueprint) -> anyhow::Result<String> {
         outline(blueprint),
         notes.map(|line| line + "\n").collect::<String>()
     ))
+}
+
+fn audit_in_words(contract: &Contract, audited: &Audit) -> Vec<String> {
+    let method = contract.equations().map_or("", Equations::method);
+    let mut lines = vec![format!(
+        "The equations passed their tests on {}. The reference is {method}.",
+        plain::count(audited.cases, "case")
+    )];
+    if !contract.rules_out_arbitrage() {
+        lines
+            .push("A formula may allow arbitrage, so a pricer is not checked for that.".to_owned());
+    }
+    lines.extend(audited.unsure.first().map(|first| {
+        format!(
+            "On {} the reference is unsure, which can leave a verdict inconclusive. One is at {}.",
+            plain::count(audited.unsure.len(), "case"),
+            inputs_in_words(contract, first)
+        )
+    }));
+    lines
 }
 
 fn outline(blueprint: &Blueprint) -> String {

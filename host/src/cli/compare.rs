@@ -117,7 +117,12 @@ fn compare(arguments: &Arguments) -> anyhow::Result<(Comparison, Status)> {
                     .describe()
                     .is_ok_and(|said| said.model_key() == blueprint.contract.model);
             let held_to = Some(&blueprint).filter(|_| !is_free);
-            let report = with_progress(plugin, &path.display().to_string(), held_to, &options)?;
+            let report = with_progress(
+                (plugin, None),
+                &path.display().to_string(),
+                held_to,
+                &options,
+            )?;
             // Asking a pricer that never answered could only be slow.
             let has_answered = report
                 .evidence

@@ -1,9 +1,9 @@
 //! The flags that give `price` a single case.
 
 use anyhow::{Context, ensure};
-use ridge_repository::{Case, Product};
+use ridge_repository::{Blueprint, Case, Product};
 
-use crate::report::replay::usual_case;
+use crate::report::replay::{is_own_model, usual_case};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "One case, in which what is left out has its blueprint's default")]
@@ -60,9 +60,25 @@ impl OneCase {
         &self,
         model: Option<String>,
         product: Option<&str>,
+        blueprint: Option<&Blueprint>,
     ) -> anyhow::Result<Case> {
-        let model = model.context("nothing to price: give --cases, or --model")?;
-        let mut case = usual_case(&model, product, self.spot);
+        let mut case = match blueprint {
+            Some(Blueprint { contract, .. }) => {
+                let mut case = contract.default_case();
+                let spot = self.spot.unwrap_or(case.market.spot);
+                contract.set_coordinate(&mut case, "spot", spot);
+                case
+            }
+            None => {
+                let model =
+                    model.context("nothing to price: give --cases, --model or --blueprint")?;
+                let mut case = usual_case(&model, product, self.spot);
+                if is_own_model(&model, self.param.iter().map(|(name, _)| name.as_str())) {
+                    case.parameters = Default::default();
+                }
+                case
+            }
+        };
         let terms = [
             ("barrier", self.barrier),
             ("rebate", self.rebate),

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, ensure};
+use ridge_reference_pricers::Model;
 use ridge_repository::table::Purpose;
 use ridge_repository::{Blueprint, Case, CaseFile};
 
@@ -14,20 +15,22 @@ use super::loading::{self, Given};
 use super::one_case::OneCase;
 use super::quote::{Asked, NO_GREEKS, Quoter, learn_from};
 use super::{Status, limits, print, tables, warn};
+use crate::bind::Wishes;
 use crate::load::Loaded;
 use crate::parallel::{self, pool};
 use crate::plain;
 use crate::pricer::model_key;
 use crate::report::prices::{Carried, Priced, csv_header};
 
-/// Prices cases with a pricer, or with the native references
+/// Prices cases with a pricer, or with the references
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ridge-host price --model heston --maturity 0.5 --strikes 90,100,110 --param rho=-0.5
   ridge-host price --model black-scholes --product down-and-out --barrier 85 --greeks
+  ridge-host price --blueprint my-model.toml --strikes 90,100,110
   ridge-host price pricer.wasm --cases cases.jsonl --format json")]
 pub(super) struct Arguments {
-    /// A plugin, or a file of Python, Rust, C or C++ [default: the native references]
+    /// A plugin, or a file of Python, Rust, C or C++ [default: the references]
     #[arg(value_name = "PRICER", group = "pricer")]
     plugin: Option<PathBuf>,
     /// A command that reads a case on each line, and answers each on a line
@@ -36,6 +39,9 @@ pub(super) struct Arguments {
     /// A file of cases as JSON, CSV or a workbook, or - for standard input
     #[arg(long, value_name = "FILE|-", conflicts_with = "OneCase")]
     cases: Option<PathBuf>,
+    /// A built-in blueprint or a TOML file, for its defaults and for the prices that its equations give
+    #[arg(long, value_name = "NAME|FILE")]
+    blueprint: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     /// Add delta, gamma, vega, theta and rho: the pricer's own, or with no pricer the references'
@@ -65,12 +71,20 @@ enum Format {
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     pool(arguments.limits.jobs())?.install(|| {
-        let mut file =
-            (arguments.cases.as_deref().map(|path| read(arguments, path))).transpose()?;
+        let blueprint = (arguments.binding.product).load_if_given(arguments.blueprint.as_ref())?;
+        let blueprint = blueprint.as_ref();
+        let mut wishes = arguments.binding.wishes(blueprint)?;
+        // Nothing is judged, so an argument that the pricer lacks stays a doubt.
+        wishes.has_contract = false;
+        let mut file = (arguments
+            .cases
+            .as_deref()
+            .map(|path| read(arguments, path, &wishes)))
+        .transpose()?;
         let cases = file.as_mut().map(|file| std::mem::take(&mut file.cases));
-        let loaded = load(arguments, cases.as_deref())?;
+        let loaded = load(arguments, cases.as_deref(), wishes.clone(), blueprint)?;
         let asked = Asked {
-            product: arguments.binding.product.name,
+            product: wishes.product,
             compares: arguments.format == Format::Text,
         };
         let quoter = Quoter::new(loaded.as_ref(), asked);
@@ -78,16 +92,39 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
             Some(cases) => cases,
             None => {
                 let model = arguments.binding.model.clone().or(quoter.model());
-                vec![arguments.one_case.build(model, quoter.product())?]
+                vec![
+                    arguments
+                        .one_case
+                        .build(model, quoter.product(), blueprint)?,
+                ]
             }
         };
-        (cases.iter_mut()).for_each(|case| case.with_greeks = arguments.greeks);
+        for case in &mut cases {
+            case.with_greeks = arguments.greeks;
+            if let Some(Blueprint { contract, .. }) = blueprint {
+                ensure!(
+                    case.model == contract.model,
+                    "a case is of the model `{}`, but the blueprint is for `{}`",
+                    plain::line(&case.model, 60),
+                    plain::line(&contract.model, 60)
+                );
+                ensure!(
+                    loaded.is_some() || contract.has_model(),
+                    "the blueprint has no `equations`, so it gives no prices"
+                );
+                contract.adopt(case);
+            }
+        }
         price(arguments, &quoter, &cases, file.as_ref())
     })
 }
 
-fn load(arguments: &Arguments, cases: Option<&[Case]>) -> anyhow::Result<Option<Loaded>> {
-    let mut wishes = arguments.binding.wishes(None)?;
+fn load(
+    arguments: &Arguments,
+    cases: Option<&[Case]>,
+    mut wishes: Wishes,
+    blueprint: Option<&Blueprint>,
+) -> anyhow::Result<Option<Loaded>> {
     let Some(given) = Given::all(arguments.plugin.as_slice(), arguments.command.as_deref()).pop()
     else {
         ensure!(wishes.entries.is_empty(), "--entry needs a pricer");
@@ -106,13 +143,12 @@ fn load(arguments: &Arguments, cases: Option<&[Case]>) -> anyhow::Result<Option<
     };
     let by_flags = arguments
         .one_case
-        .build(wishes.model.clone(), wishes.product);
+        .build(wishes.model.clone(), wishes.product, blueprint);
     let examples = cases.unwrap_or(by_flags.as_ref().map_or(&[], std::slice::from_ref));
     learn_from(examples, &mut wishes);
     // A command is tried on a model's usual case, where there is one.
-    let is_unusual = |case: &&Case| {
-        !case.product.is_european() || Blueprint::built_in_names().all(|name| name != case.model)
-    };
+    let is_unusual =
+        |case: &&Case| !case.product.is_european() || Model::names().all(|name| name != case.model);
     let example = examples.first().filter(is_unusual).cloned();
     let loader = arguments.limits.loader(
         &arguments.access,
@@ -197,8 +233,8 @@ fn price(
     outcome
 }
 
-fn read(arguments: &Arguments, path: &Path) -> anyhow::Result<CaseFile> {
-    let mut wishes = (arguments.tables).wishes(Purpose::Price, &arguments.binding.wishes(None)?);
+fn read(arguments: &Arguments, path: &Path, wishes: &Wishes) -> anyhow::Result<CaseFile> {
+    let mut wishes = (arguments.tables).wishes(Purpose::Price, wishes);
     // With a pricer, `--bind` is about its arguments.
     wishes
         .binds

@@ -14,7 +14,7 @@ use super::out::Out;
 use super::progress::Progress;
 use super::{Status, complain, limits, one_line, print, print_verdicts, tables};
 use crate::bind::Wishes;
-use crate::load::Loader;
+use crate::load::{Loaded, Loader};
 use crate::options::{Edges, Options, Profile};
 use crate::parallel::pool;
 use crate::pricer::{Pricer, Watched, model_key};
@@ -22,8 +22,8 @@ use crate::report::formats::Format;
 use crate::report::replay::{Invocation, word};
 use crate::report::table::judged::Judged;
 use crate::report::{Outcome, Report};
-use crate::validate::is_table;
-use crate::{plain, run, validate};
+use crate::validate::{is_table, validate_against};
+use crate::{plain, run};
 
 /// Says whether a pricer, or a table of its prices, is right and, if not, on which input, why and what to change
 #[derive(clap::Args)]
@@ -32,6 +32,7 @@ use crate::{plain, run, validate};
   ridge-host validate tree.py --product american
   ridge-host validate prices.xlsx --out reports
   ridge-host validate --model heston --command 'node heston.js'
+  ridge-host validate port.rs --against original.py
   ridge-host validate a.cpp b.wasm --blueprint desk.toml --out reports
   ridge-host validate pricer.wasm --seed 7 --depth 10 --format json")]
 pub(super) struct Arguments {
@@ -44,6 +45,12 @@ pub(super) struct Arguments {
     /// A built-in blueprint or a TOML file [default: that of the pricer's model]
     #[arg(long, value_name = "NAME|FILE")]
     blueprint: Option<PathBuf>,
+    /// A pricer whose answers count as the true ones, to judge a port or a rewrite of it
+    #[arg(long, value_name = "TRUSTED", group = "trusted")]
+    against: Option<PathBuf>,
+    /// The same, for a trusted pricer that is a command
+    #[arg(long, value_name = "CMD", group = "trusted")]
+    against_command: Option<String>,
     /// The price tolerance as a share of the spot, such as 0.5bp [default: the blueprint's]
     #[arg(long, value_name = "SIZE", value_parser = basis_points)]
     tolerance: Option<f64>,
@@ -125,6 +132,10 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     let mut outcomes: Vec<Outcome> = Vec::new();
     for (index, given) in all.into_iter().enumerate() {
         let mut invocation = arguments.invocation(given, &loader);
+        let has_own_equations = blueprint.as_ref().is_some_and(|given| {
+            given.contract.equations().is_some() && given.contract.built_in().is_none()
+        });
+        invocation.equations = (arguments.blueprint.clone()).filter(|_| has_own_equations);
         let report = match given.table().zip(stems[index].as_ref()) {
             Some((path, stem)) => {
                 let judged = (arguments.tables).validate(
@@ -215,7 +226,20 @@ impl Arguments {
             "{} is for a table of prices, and none is given",
             flags.trim()
         );
+        anyhow::ensure!(
+            self.trusted().is_none()
+                || !self
+                    .plugins
+                    .iter()
+                    .chain(&self.against)
+                    .any(|path| is_table(path)),
+            "--against compares two pricers, and a table is none. To judge a pricer by a table, name that under `benchmarks` in a blueprint"
+        );
         Ok((blueprint, wishes, self.limits.loader(&self.access, true)?))
+    }
+
+    fn trusted(&self) -> Option<Given<'_>> {
+        Given::all(self.against.as_slice(), self.against_command.as_deref()).pop()
     }
 
     fn options(&self) -> Options {
@@ -239,6 +263,7 @@ impl Arguments {
     fn invocation(&self, given: Given, loader: &Loader) -> Invocation {
         let files = [
             ("blueprint", &self.blueprint),
+            ("against", &self.against),
             ("repository", &self.repository),
         ];
         let files = files.into_iter().filter_map(|(flag, path)| {
@@ -256,7 +281,13 @@ impl Arguments {
             .filter(|switch| switch.1)
             .map(|switch| switch.0);
         Invocation {
-            flags: files.collect::<String>()
+            flags: files
+                .chain(
+                    self.against_command
+                        .iter()
+                        .map(|command| format!(" --against-command {}", word(command))),
+                )
+                .collect::<String>()
                 + &given
                     .table()
                     .map(|_| self.tables.words())
@@ -320,14 +351,26 @@ fn judge(
             .map(|blueprint| run::witnesses(knowledge, &blueprint.contract))
             .unwrap_or_default();
     }
-    let mut report = with_progress(plugin, &given.name(), blueprint, &options)?;
+    let trusted = arguments.trusted().map(|trusted| {
+        let selected = pool(1)?.install(|| {
+            blueprint
+                .cloned()
+                .map_or_else(|| product.select_for(plugin), Ok)
+        })?;
+        // `--entry` and `--bind` are about the pricer that is judged.
+        let wishes = Wishes::default().under(&selected.contract);
+        trusted.load(loader, &wishes, Some(selected.contract.default_case()))
+    });
+    let trusted = trusted.transpose().context("the trusted pricer")?;
+    let against = trusted.as_ref().map(Loaded::pricer);
+    let mut report = with_progress((plugin, against), &given.name(), blueprint, &options)?;
     report.timing.load_seconds = load_seconds;
     report.timing.total_seconds += load_seconds;
     Ok(report)
 }
 
 pub(super) fn with_progress(
-    plugin: &dyn Pricer,
+    (plugin, against): (&dyn Pricer, Option<&dyn Pricer>),
     name: &str,
     blueprint: Option<&Blueprint>,
     options: &Options,
@@ -342,11 +385,12 @@ pub(super) fn with_progress(
         progress.advance();
         true
     };
-    validate(
+    validate_against(
         &Watched {
             pricer: plugin,
             on_call: &on_call,
         },
+        against,
         blueprint,
         options,
     )

@@ -6,6 +6,7 @@ use super::{Category, Finding, observe};
 use crate::investigate::Witness;
 use crate::measure::Measurement;
 use crate::options::Edges;
+use crate::pricer::FailureKind;
 
 pub(crate) const EDGE: &str = "edge";
 pub(super) const RULE: &str = "A wrong or non-finite price just beyond the contract, such as at a maturity or a \
@@ -18,15 +19,19 @@ pub(super) fn findings(
     measurement: &Measurement,
     edges: Edges,
 ) -> Vec<Finding> {
-    let category = if edges == Edges::Fail {
-        Category::Bug
-    } else {
-        Category::Expected
-    };
-    let findings = measurement.wrong_edges().map(|(valuation, result)| {
+    let wrong = measurement.wrong_edges().map(|edge| (edge, false));
+    let at_limits = measurement
+        .unanswered_limits(contract)
+        .map(|edge| (edge, true));
+    let findings = wrong.chain(at_limits).map(|((valuation, result), is_a_limit)| {
+        let outcome = &valuation.responses[0].outcome;
+        let is_refusal = outcome.as_ref().is_err_and(|failure| matches!(failure.kind, FailureKind::Refused | FailureKind::Trap));
+        let category = if edges == Edges::Fail && !is_refusal { Category::Bug } else { Category::Expected };
         let witness = Witness::new(valuation, result);
         let mut seen = observe::witness(contract, &witness);
-        if valuation.met_a_limit() {
+        if is_a_limit {
+ seen += " That limit lies outside the ranges, and could not be used to judge the pricer.";
+ } else if valuation.met_a_limit() {
             seen += " No further edge was asked.";
         }
         let mut finding = Finding::new(EDGE, category, vec![seen], REMEDY).shown_by(&witness);

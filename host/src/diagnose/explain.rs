@@ -43,7 +43,7 @@ pub(super) fn finding(contract: &Contract, fault: &Fault) -> Finding {
         Explanation::Place(place) => finding.has_cause(place.seen, place.remedy),
         Explanation::Declined => finding.declined(),
         Explanation::Greek(Some(slip)) => finding.has_cause(&slip.seen, &slip.remedy),
-        Explanation::Greek(None) if contract.is_native => {
+        Explanation::Greek(None) if contract.has_model() => {
             finding.say("The cause is unknown: no usual slip gives these values.");
         }
         Explanation::Greek(None) => finding.say(check.rule),
@@ -55,7 +55,7 @@ pub(super) fn finding(contract: &Contract, fault: &Fault) -> Finding {
     }
     let assumes_a_positive_asset = [bounds::CHECK.code, density::CHECK.code].contains(&check.code)
         && !contract.can_go_negative
-        && !contract.is_native;
+        && !contract.has_model();
     if assumes_a_positive_asset {
         finding.suggestion += MAY_GO_NEGATIVE;
     }

@@ -200,7 +200,7 @@ fn no_true_prices(
 ) -> Option<Finding> {
     (measurement.ending == Ending::Complete && evidence.sources().is_empty()).then(|| {
         let mut lines = vec!["No price could be compared with a true one.".to_owned()];
-        lines.extend(Blueprint::built_in(&contract.model).map(|Blueprint { name, .. }| {
+        lines.extend(Blueprint::built_in(&contract.model).filter(|_| !contract.has_model()).map(|Blueprint { name, .. }| {
             format!("The blueprint describes a model of its own. For the built-in `{name}`, write `extends = \"{name}\"`.")
         }));
         note(NO_TRUE_PRICES, lines)

@@ -45,12 +45,19 @@ fn source(blueprint: &Blueprint) -> anyhow::Result<String> {
         .parameters
         .iter()
         .map(|(name, _)| json!({"variable": variable(name), "literal": format!("{name:?}")}));
+    let equations = contract.equations_text().map(|text| {
+        format!(
+            "\nThe equations that give the true prices:\n\n{}",
+            text.trim()
+        )
+    });
+    let text = format!("{}{}", method.text, equations.unwrap_or_default());
     templates::render(
         "skeleton.rs",
         json!({
             "model": format!("{:?}", contract.model),
             "method": format!("{:?}", method.name),
-            "method_text": plain::block(&method.text, 20_000).lines().collect::<Vec<_>>(),
+            "method_text": plain::block(&text, 20_000).lines().collect::<Vec<_>>(),
             "product": (!product.is_european()).then(|| product.name()),
             "product_text": Vec::from_iter(product::explained(product)?.lines()),
             "terms": Vec::from_iter(product.terms().map(|(name, _)| name)),

@@ -55,8 +55,9 @@ impl Checker<'_> {
                 Some(reference.source),
             )
         });
-        let alone =
-            (self.rules.of_one_slice.iter()).map(|(check, measure)| (*check, measure(slice), None));
+        let alone = (self.rules.of_one_slice.iter())
+            .filter(|(check, _)| check.holds_under(self.contract))
+            .map(|(check, measure)| (*check, measure(slice), None));
         let of_greeks = slice.true_greeks.iter().map(|truth| {
             let [check, _] = greeks::checks_of(truth.greek);
             (check, greeks::measure(slice, truth), None)
@@ -163,6 +164,8 @@ impl Checker<'_> {
             || matches!(failure.kind, FailureKind::Refused | FailureKind::Stack);
         let is_excused = case.strikes.len() > strikes::MOST && is_cost
             || case.refinement > 0 && (is_cost || !self.promises_refinement)
+            || (is_refusal || failure.kind == FailureKind::NonFinite)
+                && self.contract.is_at_an_outer_limit(case)
             || blamed.needs_a_long_history() && failure.kind == FailureKind::Memory;
         let is_covered = !is_excused && in_contract(self.contract, case);
         Some(CheckResult {

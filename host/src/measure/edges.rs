@@ -1,5 +1,7 @@
 //! Asks the edges, and picks out the wrong answers there.
 
+use ridge_repository::Contract;
+
 use super::{CheckResult, Harness, Measurement, Valuation};
 use crate::options::{Edges, Options, Profile};
 use crate::pricer::FailureKind;
@@ -19,6 +21,25 @@ impl Measurement {
         let ordinary = all.filter(|valuation| valuation.scenario.stage == Stage::Ordinary);
         let (failed, passed): (Vec<_>, Vec<_>) = ordinary.partition(|each| each.fails_on_prices());
         self.valuations[0].fails_on_prices() || failed.len() > passed.len()
+    }
+
+    /// For each limit outside the ranges, the first request there that got no usable answer.
+    pub(crate) fn unanswered_limits<'a>(
+        &'a self,
+        contract: &'a Contract,
+    ) -> impl Iterator<Item = (&'a Valuation, &'a CheckResult)> {
+        contract.limits.values().filter_map(|limit| {
+            self.valuations.iter().find_map(|valuation| {
+                let (case, result) = (&valuation.scenario.case, valuation.results.first()?);
+                let is_there = limit
+                    .at
+                    .iter()
+                    .all(|(name, value)| case.input(name) == Some(value));
+                let is_excused = valuation.responses[0].outcome.is_err() && !result.failed();
+                (is_there && is_excused && contract.is_at_an_outer_limit(case))
+                    .then_some((valuation, result))
+            })
+        })
     }
 
     /// A refusal is right there, and in C++ or Rust it often comes as a `throw` or a panic.

@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use ridge_reference_pricers::Model;
 use ridge_repository::{Case, Contract};
 use sha2::{Digest, Sha256};
 
@@ -74,7 +73,7 @@ impl<'a> Harness<'a> {
 
     /// Whether the true prices are quick to get, and the pricer is no simulation.
     pub(super) fn is_cheap(&self) -> bool {
-        self.contract.is_native && Model::is_quick(&self.contract.model) && !self.plan.is_random()
+        self.contract.has_a_quick_model() && !self.plan.is_random()
     }
 
     pub(crate) fn pricer_time(&self) -> Duration {
@@ -111,7 +110,7 @@ impl<'a> Harness<'a> {
         self.greeks = Offered::all_in(&answer);
         if !self.greeks.is_empty() {
             // Most slips vanish at the defaults. But differences need room on both sides of every input.
-            if !self.contract.is_native {
+            if !self.contract.has_model() {
                 case = Space::new(self.contract, 0).ordinary();
             }
             let case = strikes::window(self.contract, &case, 1, 0.7, 0.25);
@@ -129,7 +128,7 @@ impl<'a> Harness<'a> {
         let is_cheap = self.is_cheap() && (self.rules().has_a_formula)(self.contract.product());
         let is_due = match scenario.stage {
             Stage::Corners | Stage::Witnesses | Stage::Benchmarks | Stage::Greeks => true,
-            Stage::Survey | Stage::Ordinary => self.contract.is_native,
+            Stage::Survey | Stage::Ordinary => self.contract.has_model(),
             Stage::Design | Stage::Special | Stage::Product => is_cheap,
             Stage::Extremes | Stage::Random | Stage::Climb => is_cheap,
             _ => false,
@@ -147,6 +146,7 @@ impl<'a> Harness<'a> {
     /// Asks the scenario's requests, and then applies the checks to the responses.
     /// A related request that is wrong on a fresh instance too takes the scenario's place.
     pub(crate) fn run(&self, mut scenario: Scenario) -> Valuation {
+        self.contract.adopt(&mut scenario.case);
         scenario.case.with_greeks |= self.asks_greeks(&scenario);
         let call = self.price(&scenario.case);
         let valuation = self.valuation(scenario, call);

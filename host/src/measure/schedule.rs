@@ -79,6 +79,8 @@ impl Measurement {
             space,
             harness.rules().ignores_the_path,
         ));
+        // A port must keep to its original, whatever that breaks.
+        pairs.retain(|_| !contract.is_compared);
         self.run(harness, pairs, space);
         self.run(harness, reuse::scenarios(space, harness.is_cheap()), space);
         self.run(harness, special::at(space), space);
@@ -131,11 +133,13 @@ impl Measurement {
             Scenario::new(Stage::Product, case)
         });
         self.run(harness, scenarios.collect(), space);
-        let implied = Vec::from_iter(harness.rules().implications.iter().map(Relation::Implied));
+        let implications = harness.rules().implications.iter();
+        let implications = implications.filter(|_| !harness.contract.is_compared);
+        let implied = Vec::from_iter(implications.map(Relation::Implied));
         let pairs = relations::of_ordinary_cases(space, Stage::Invariances, &implied, PAIRS);
         self.run(harness, pairs, space);
         if !harness.greeks.is_empty() {
-            let count = if harness.contract.is_native {
+            let count = if harness.contract.has_model() {
                 PAIRS
             } else {
                 5 * PAIRS

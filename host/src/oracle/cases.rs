@@ -42,12 +42,12 @@ pub(crate) fn moved_to(contract: &Contract, case: &Case, input: &str, value: f64
 
 /// The name of a coordinate, safe to print.
 pub(crate) fn label(contract: &Contract, input: &str) -> String {
-    plain::line(input, 60)
-        + if contract.is_per_spot(input) {
-            " / spot"
-        } else {
-            ""
-        }
+    let unit = match contract.units.get(input) {
+        Some(unit) => format!(" / ({})", plain::line(unit.text(), 60)),
+        None if contract.is_per_spot(input) => " / spot".to_owned(),
+        None => String::new(),
+    };
+    plain::line(input, 60) + &unit
 }
 
 /// What stands in for a side that is not given, and so is never judged. Only European options have one parity for all.
@@ -57,7 +57,7 @@ pub(crate) fn other_side(
     wanted: Side,
     given: &[f64],
 ) -> Vec<f64> {
-    let model = (!case.product.is_european()).then(|| case.reference().ok());
+    let model = (!case.product.is_european()).then(|| contract.reference_for(case).ok());
     let price = |model: Model| {
         model
             .price(&case.market.into(), case.maturity, &case.strikes)
@@ -92,6 +92,8 @@ pub(crate) fn in_contract(contract: &Contract, case: &Case) -> bool {
 
 /// `2 kappa theta` over the variance's squared diffusion at `theta`, per unit of `theta`.
 pub(crate) fn feller_ratio(case: &Case) -> Option<f64> {
+    // Elsewhere the factor is no variance.
+    case.input("v0")?;
     let (kappa, theta) = (case.input("kappa")?, case.input("theta")?);
     let power = case.input("power").unwrap_or(0.5);
     let diffusion = case.input("sigma_v")?.powi(2) * theta.powf(2.0 * power - 1.0);

@@ -29,9 +29,14 @@ impl Expiry {
             (None, Some(formula)) => formula.evaluate(|name| case.input(name)),
             (None, None) => (-market.rate * maturity).exp(),
         };
-        let variance = contract
-            .integrated_variance
-            .evaluate(|name| case.input(name));
+        let variance = match contract.derives_the_variance() {
+            true => (contract.reference_for(case)).map_or(f64::NAN, |model| {
+                model.deviation(&market.into(), maturity).powi(2)
+            }),
+            false => contract
+                .integrated_variance
+                .evaluate(|name| case.input(name)),
+        };
         // The formula only places strikes, so where it breaks down a typical variance will do.
         let variance = if variance > 0.0 && variance.is_finite() {
             variance

@@ -37,7 +37,7 @@ impl TrueGreek {
         }
     }
 
-    /// From the native reference, or else from the case itself if it is a benchmark.
+    /// From the reference, or else from the case itself if it is a benchmark.
     /// `price_tolerance` is in money.
     pub(crate) fn find(
         contract: &Contract,
@@ -47,8 +47,8 @@ impl TrueGreek {
     ) -> Option<Self> {
         let (expiry, count) = (Expiry::new(contract, case), case.strikes.len());
         let least = price_tolerance / usual_move(greek, case, &expiry);
-        if !contract.is_native {
-            let given = case.greeks.as_deref()?;
+        if !contract.has_model() {
+            let given = case.greeks.as_deref().filter(|_| !contract.is_compared)?;
             let values = [given.calls.get(greek)?, given.puts.get(greek)?].map(<[f64]>::to_vec);
             let is_whole = values.iter().all(|side| side.len() == count);
             let bounds = vec![case.greeks_error?; count];
@@ -56,7 +56,7 @@ impl TrueGreek {
         }
         let anchors = ANCHORS.map(|place| expiry.forward * (place * expiry.deviation).exp());
         let (model, strikes) = (
-            case.reference().ok()?,
+            contract.reference_for(case).ok()?,
             [&case.strikes[..], &anchors].concat(),
         );
         let found = model.greek(greek, &case.market.into(), case.maturity, &strikes);

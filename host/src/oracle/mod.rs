@@ -24,15 +24,18 @@ const ACCURACY_SHARE: f64 = 0.1;
 const LARGEST_SHARE: f64 = 0.4;
 /// A reference this coarse can still convict a pricer that is far off.
 const COARSEST_ACCURACY: f64 = 1e-4;
+/// A trusted simulation is taken to be within so many of its standard errors.
+const STANDARD_ERRORS: f64 = 5.0;
 
 /// Whether some source covers the whole contract. A limit at no values is a change of variables.
 pub(crate) fn has_reference(contract: &Contract) -> bool {
-    contract.is_native
+    contract.has_model()
+        || contract.is_compared
         || contract.reference.is_some()
         || contract
             .limits
             .values()
-            .any(|limit| limit.at.iter().next().is_none())
+            .any(|limit| limit.at.iter().next().is_none() && limit.error.is_none())
 }
 
 pub(crate) struct Oracle<'a> {
@@ -52,15 +55,20 @@ impl<'a> Oracle<'a> {
 
     /// The source that covers the whole contract, if there is one.
     pub(crate) fn primary_source(&self) -> Option<Source> {
-        match self.contract.is_native {
-            true => Some(Source::NativeReference),
-            false => self.trusted.map(|_| Source::TrustedPlugin),
+        match () {
+            () if self.contract.is_compared => self.trusted.map(|_| Source::TrustedPricer),
+            () if self.contract.is_native => Some(Source::NativeReference),
+            () if self.contract.has_model() => Some(Source::Equations),
+            () => self.trusted.map(|_| Source::TrustedPlugin),
         }
     }
 
     /// Sharp prices of any case, inside the contract or not, where they can be had.
     pub(crate) fn exact(&self, case: &Case) -> Option<ReferencePrices> {
-        let found = self.primary(case).or_else(|| self.at_limit(case));
+        let is_sharp = self
+            .limit_of(case)
+            .is_some_and(|limit| limit.error.is_none());
+        let found = (self.primary(case)).or_else(|| is_sharp.then(|| self.at_limit(case))?);
         found?.ok()
     }
 
@@ -71,19 +79,27 @@ impl<'a> Oracle<'a> {
         with_proxy: bool,
     ) -> (Vec<ReferencePrices>, Option<String>) {
         let slack = self.contract.tolerances.price * case.unit();
+        // A limit's own error is known to whoever stated it.
+        let granted = self
+            .limit_of(case)
+            .and_then(|limit| limit.error)
+            .unwrap_or(0.0)
+            * case.unit();
         let proxy = with_proxy.then(|| proxy::price(self.contract, case));
-        let sources = [
-            self.primary(case),
-            benchmark(case).map(Ok),
-            self.at_limit(case),
-            proxy.flatten().map(Ok),
-        ];
+        let mut sources = vec![self.primary(case)];
+        if !self.contract.is_compared {
+            sources.extend([
+                benchmark(case).map(Ok),
+                self.at_limit(case),
+                proxy.flatten().map(Ok),
+            ]);
+        }
         let (mut references, mut doubts) = (Vec::new(), Vec::new());
         for found in sources.into_iter().flatten() {
             match (found, references.first()) {
                 (Err(reason), _) => doubts.push(reason),
                 (Ok(best), None) => {
-                    doubts.extend(coarseness(&best, slack));
+                    doubts.extend(coarseness(&best, slack + granted));
                     references.push(best);
                 }
                 (Ok(lesser), Some(best)) => match self.contradiction(best, &lesser, case) {
@@ -101,6 +117,13 @@ impl<'a> Oracle<'a> {
     pub(crate) fn against_benchmark(&self, case: &Case) -> Option<String> {
         self.contract.benchmark_origin(case, case.strikes[0])?;
         self.contradiction(&self.exact(case)?, &benchmark(case)?, case)
+    }
+
+    /// How a benchmark or a limit at `case` contradicts the reference.
+    pub(crate) fn against_others(&self, case: &Case) -> Option<String> {
+        let best = self.primary(case)?.ok()?;
+        let others = [benchmark(case), self.at_limit(case).and_then(Result::ok)];
+        (others.iter().flatten()).find_map(|lesser| self.contradiction(&best, lesser, case))
     }
 
     fn contradiction(
@@ -148,22 +171,55 @@ impl<'a> Oracle<'a> {
 
     fn primary(&self, case: &Case) -> Option<Result<ReferencePrices, String>> {
         let source = self.primary_source()?;
-        let (Some(plugin), Some(stated)) = (self.trusted, &self.contract.reference) else {
-            return Some(self.native(source, case));
+        let Some(pricer) = self.trusted else {
+            let found = self.of_a_model(source, self.contract.reference_for(case), case);
+            // Equations often break down at a limit, where the simpler model speaks for them.
+            let gives_way =
+                source == Source::Equations && found.is_err() && self.limit_of(case).is_some();
+            return (!gives_way).then_some(found);
         };
-        if let Some(defect) = case.defect() {
-            return Some(Err(defect));
-        }
-        let bound = stated.error * case.market.spot;
-        Some(match plugin.price(case).checked(case) {
-            Ok(answer) => Ok(ReferencePrices::new(
-                source,
-                answer.calls,
-                answer.puts,
-                bound,
-            )),
-            Err(failure) => Err(format!("the trusted plugin failed: {failure}")),
-        })
+        Some(
+            case.defect()
+                .map_or_else(|| self.of_a_pricer(source, pricer, case), Err),
+        )
+    }
+
+    fn of_a_pricer(
+        &self,
+        source: Source,
+        pricer: &dyn Pricer,
+        case: &Case,
+    ) -> Result<ReferencePrices, String> {
+        let mut asked = case.clone();
+        asked.with_greeks = false;
+        let sides = pricer
+            .offer()
+            .map_or(self.contract.sides, |offer| offer.sides);
+        let answer = (pricer.price(&asked).checked_on(sides, &asked))
+            .map_err(|failure| format!("{} failed: {failure}", source.name()))?;
+        let [calls, puts] = [
+            (Side::Call, &answer.calls, &answer.puts),
+            (Side::Put, &answer.puts, &answer.calls),
+        ]
+        .map(|(side, own, others)| {
+            if own.is_empty() {
+                other_side(self.contract, case, side, others)
+            } else {
+                own.clone()
+            }
+        });
+        let bound = match &self.contract.reference {
+            Some(stated) if source == Source::TrustedPlugin => stated.error * case.market.spot,
+            _ => {
+                STANDARD_ERRORS
+                    * answer
+                        .standard_errors
+                        .iter()
+                        .flatten()
+                        .fold(0.0, |most, error| error.max(most))
+            }
+        };
+        Ok(ReferencePrices::new(source, calls, puts, bound))
     }
 
     fn at_limit(&self, case: &Case) -> Option<Result<ReferencePrices, String>> {
@@ -172,18 +228,33 @@ impl<'a> Oracle<'a> {
             Some(formula) => formula.evaluate(|name| case.input(name)),
             None => case.input(name).unwrap_or(f64::NAN),
         };
-        let mut simpler = case.clone();
-        simpler.model.clone_from(&limit.model);
         let names = Model::parameter_names(&limit.model)?.iter();
-        simpler.parameters = names.map(|&name| (name, value_of(name))).collect();
+        let mut simpler = case.under_model(
+            &limit.model,
+            names.map(|&name| (name, value_of(name))).collect(),
+        );
         simpler.market.rate = value_of("rate");
         simpler.market.dividend_yield = value_of("dividend_yield");
-        Some(self.native(Source::DegenerationLimit, &simpler))
+        let found = self.of_a_model(Source::DegenerationLimit, simpler.reference(), &simpler);
+        let granted = limit.error.unwrap_or(0.0) * case.unit();
+        Some(found.map(|found| {
+            ReferencePrices::new(
+                found.source,
+                found.calls,
+                found.puts,
+                found.bounds[0] + granted,
+            )
+        }))
     }
 
-    fn native(&self, source: Source, case: &Case) -> Result<ReferencePrices, String> {
+    fn of_a_model(
+        &self,
+        source: Source,
+        model: Result<Model, Error>,
+        case: &Case,
+    ) -> Result<ReferencePrices, String> {
         let explain = |error: Error| format!("{} gave no price: {error}", source.name());
-        let model = case.reference().map_err(explain)?;
+        let model = model.map_err(explain)?;
         // The tolerance is a share of the spot, and the reference's accuracy one of the largest strike.
         let largest = case.strikes.iter().copied().fold(0.0, f64::max);
         let share = ACCURACY_SHARE.min(LARGEST_SHARE * case.market.spot / largest);

@@ -4,12 +4,14 @@ use serde::Serialize;
 
 use crate::pricer::Side;
 
-/// The paper's benchmark hierarchy, under the two sources that cover a whole contract.
+/// The paper's benchmark hierarchy, under the sources that cover a whole contract.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Source {
     NativeReference,
+    Equations,
     TrustedPlugin,
+    TrustedPricer,
     Benchmark,
     DegenerationLimit,
     AffineProxy,
@@ -24,6 +26,8 @@ impl Source {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::NativeReference => "the native reference",
+            Self::Equations => "the reference from the equations",
+            Self::TrustedPricer => "the trusted pricer",
             Self::TrustedPlugin => "the trusted plugin",
             Self::Benchmark => "the benchmark",
             Self::DegenerationLimit => "the degeneration limit",

@@ -106,6 +106,9 @@ pub(crate) struct Subject {
     pub profile: Profile,
     pub edges: Edges,
     pub plugin: PluginIdentity,
+    /// From `--against`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against: Option<PluginIdentity>,
     pub blueprint: BlueprintIdentity,
     /// From `--tolerance`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -157,15 +160,28 @@ impl Timing {
     }
 }
 
-impl Subject {
-    pub(crate) fn new(pricer: &dyn Pricer, given: Option<&Blueprint>, options: &Options) -> Self {
-        let plugin = PluginIdentity {
+impl PluginIdentity {
+    /// With no description yet.
+    fn of(pricer: &dyn Pricer) -> Self {
+        Self {
             description: Description::default(),
             sha256: pricer.sha256(),
             runner: pricer.runner(),
             binding: pricer.offer(),
-        };
-        let mut subject = Self::of(plugin, options);
+        }
+    }
+}
+
+impl Subject {
+    pub(crate) fn compare_with(&mut self, trusted: &dyn Pricer) {
+        self.against = Some(PluginIdentity {
+            description: trusted.describe().unwrap_or_default(),
+            ..PluginIdentity::of(trusted)
+        });
+    }
+
+    pub(crate) fn new(pricer: &dyn Pricer, given: Option<&Blueprint>, options: &Options) -> Self {
+        let mut subject = Self::of(PluginIdentity::of(pricer), options);
         subject.sides = Offer::sides_of(pricer);
         subject.blueprint.selected_by_plugin = given.is_none();
         given.inspect(|given| subject.identify(given));
@@ -189,6 +205,7 @@ impl Subject {
             profile: options.profile,
             edges: options.edges,
             plugin,
+            against: None,
             blueprint: BlueprintIdentity::default(),
             tolerance_bp: options.tolerance_bp,
             contract: None,

@@ -35,6 +35,9 @@ impl Record {
             Blueprint::built_in(&model_key(&given.name)),
         );
         let product = contract.product().name();
+        // Users' own models bore the names of those that are built in by their equations, and still may.
+        let namesake =
+            namesake.filter(|usual| usual.contract.is_native || contract.built_in().is_some());
         let namesake = namesake.map(|plain| plain.clone().with_product(product).unwrap_or(plain));
         let of_the_model = contract.built_in();
         let built_in = namesake.as_ref().or(of_the_model.as_ref());
@@ -87,8 +90,13 @@ impl Record {
     }
 
     pub(super) fn subject_matter(&self) -> Vec<Row> {
-        let equations = Some(self.equations.clone()).filter(|text| !text.is_empty());
-        rows([self.product_row(), row("Equations", equations)])
+        let written = self.contract.equations_text().unwrap_or_default().lines();
+        let written = written.map(|line| plain::line(line.trim(), 1500));
+        let lines = [self.equations.clone()].into_iter().chain(written);
+        rows([
+            self.product_row(),
+            row("Equations", lines.filter(|line| !line.is_empty())),
+        ])
     }
 
     pub(super) fn tolerance_in_words(&self) -> String {

@@ -28,6 +28,8 @@ pub(crate) struct Invocation {
     pub loading: String,
     /// The product that the user gave, or that `price` would not choose by itself.
     pub product: Option<&'static str>,
+    /// The blueprint, if it has equations of its own, which `price` then needs for the true values.
+    pub equations: Option<PathBuf>,
     pub limits: Limits,
     /// The flags that named files or changed a budget, as shell words.
     pub flags: String,
@@ -41,6 +43,7 @@ impl Default for Invocation {
             is_table: false,
             model: None,
             product: None,
+            equations: None,
             loading: String::new(),
             limits: Limits::default(),
             flags: String::new(),
@@ -115,7 +118,7 @@ impl Invocation {
         let mut command = "ridge-host price".to_owned();
         if self.is_table {
             // A table cannot be asked again, so this gives the true price.
-            witness.reference().ok()?;
+            (self.equations.is_some() || witness.reference().is_ok()).then_some(())?;
         } else {
             command += &format!(
                 " {}{}{}",
@@ -123,6 +126,9 @@ impl Invocation {
                 self.loading,
                 self.limit_flags()
             );
+        }
+        if let Some(blueprint) = &self.equations {
+            command += &format!(" --blueprint {}", word(&blueprint.display().to_string()));
         }
         let product = witness.product.name();
         if (self.product.is_some() || !witness.product.is_european())
@@ -133,7 +139,10 @@ impl Invocation {
         if cases.iter().any(|case| case.with_greeks) {
             command += " --greeks";
         }
-        if let (None, Some(flags)) = (&finding.related, case_flags(witness)) {
+        if let (None, Some(flags)) = (
+            &finding.related,
+            case_flags(witness, self.equations.is_some()),
+        ) {
             return Some(command + &flags);
         }
 
@@ -243,25 +252,34 @@ pub(crate) fn usual_case(model: &str, product: Option<&str>, spot: Option<f64>) 
     case
 }
 
+/// Whether these parameters are of a user's own model, which bears the name of one that is built in by its equations.
+pub(crate) fn is_own_model<'a>(model: &str, mut names: impl Iterator<Item = &'a str>) -> bool {
+    let shipped = Blueprint::built_in(model).filter(|usual| !usual.contract.is_native);
+    shipped.is_some_and(|usual| names.any(|name| !usual.contract.ranges.contains_key(name)))
+}
+
 /// `None` where flags cannot say it: too many strikes, or parameters in another order.
-fn case_flags(case: &Case) -> Option<String> {
+/// `is_in_full` is for a blueprint whose defaults may be any.
+fn case_flags(case: &Case, is_in_full: bool) -> Option<String> {
     let mut start = usual_case(
         &case.model,
         Some(case.product.name()),
         Some(case.market.spot),
     );
     start.market.spot = starting_case(&case.model).market.spot;
+    let is_in_full =
+        is_in_full || is_own_model(&case.model, case.parameters.iter().map(|(name, _)| name));
     let mut in_order = start.parameters.iter().zip(case.parameters.iter());
-    (case.strikes.len() <= MAX_STRIKES && in_order.all(|(usual, given)| usual.0 == given.0))
-        .then_some(())?;
+    (case.strikes.len() <= MAX_STRIKES
+        && (is_in_full || in_order.all(|(usual, given)| usual.0 == given.0)))
+    .then_some(())?;
     // Whoever reads the command wants to see the barrier, even at its default.
     let is_stated_term =
         |name, value| value != 0.0 && case.product.terms().any(|term| term.0 == name);
     let mut flags = format!(" --model {}", word(&case.model));
-    for (name, value) in case
-        .inputs()
-        .filter(|&(name, value)| start.input(name) != Some(value) || is_stated_term(name, value))
-    {
+    for (name, value) in case.inputs().filter(|&(name, value)| {
+        is_in_full || start.input(name) != Some(value) || is_stated_term(name, value)
+    }) {
         let value = plain::exact(value);
         flags += &match case.parameters.get(name) {
             Some(_) => format!(" --param {}", word(&format!("{name}={value}"))),

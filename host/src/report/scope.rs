@@ -74,14 +74,17 @@ impl Scope {
 pub(crate) fn caveat(contract: &Contract) -> Option<&'static str> {
     (!has_reference(contract)).then_some(
         "No reference covers this model, so prices are verified only where its benchmarks, limits \
-         and proxy reach.",
+         and proxy reach. To verify them everywhere, give the blueprint the model's `equations`.",
     )
 }
 
 fn judge(source: Source, count: usize) -> String {
     let cases = plain::count(count, "case");
     match source {
-        Source::NativeReference | Source::TrustedPlugin => {
+        Source::NativeReference
+        | Source::Equations
+        | Source::TrustedPlugin
+        | Source::TrustedPricer => {
             format!("{} ({cases})", source.name())
         }
         Source::Benchmark => format!("benchmark prices ({cases})"),

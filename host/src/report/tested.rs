@@ -1,6 +1,6 @@
 //! What was tested, by which checks and against what; and the same in the paper's terms.
 
-use ridge_reference_pricers::Model;
+use ridge_reference_pricers::{Equations, Model};
 
 use super::Report;
 use super::rows::{Row, row, rows};
@@ -39,16 +39,23 @@ impl Report {
     fn reference(&self) -> Option<String> {
         let contract = &self.subject.contract.as_ref()?.contract;
         let bound = size(self.evidence.reference_bound_bp?);
-        let method =
-            (products::rules(contract.product()).reference).or(Model::method(&contract.model));
+        let of_the_model = contract
+            .equations()
+            .map(Equations::method)
+            .or(Model::method(&contract.model));
+        let method = (products::rules(contract.product()).reference).or(of_the_model);
         match self.evidence.sources().first_key_value()?.0 {
-            Source::NativeReference => Some(format!(
+            Source::NativeReference | Source::Equations => Some(format!(
                 "The reference is {}. Here that bound was at most {bound} bp.",
                 method?
             )),
             Source::TrustedPlugin => Some(format!(
                 "The blueprint vouches for that plugin to {bound} bp. RIDGE has not checked this."
             )),
+            Source::TrustedPricer => Some(
+                "RIDGE has not checked that pricer. A fault that the two share is not seen."
+                    .to_owned(),
+            ),
             _ => None,
         }
     }

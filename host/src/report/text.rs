@@ -107,7 +107,17 @@ impl Report {
         if let Some(bp) = subject.tolerance_bp {
             line += &format!(", with a tolerance of {} bp", plain::exact(bp));
         }
+        if let Some(trusted) = &subject.against {
+            line += &format!(
+                ", compared with the pricer `{}`",
+                plain::line(&trusted.description.name, 100)
+            );
+        }
         line += &self.limitations();
+        if self.verdict == Verdict::Pass && !self.evidence.has_reference {
+            let cases = self.evidence.sources().values().sum();
+            line += &format!(", on only {} with true prices", plain::count(cases, "case"));
+        }
         if self.findings_with(NARROW).next().is_some() {
             line += ", narrowly";
         }
@@ -137,6 +147,23 @@ impl Report {
             }
             if offer.has_other_greeks {
                 clauses += ", with Greeks left unjudged";
+            }
+        }
+        let trusted = self
+            .subject
+            .against
+            .as_ref()
+            .and_then(|trusted| trusted.binding.as_ref());
+        for input in trusted.iter().flat_map(|offer| &offer.lacks) {
+            if plugin
+                .binding
+                .as_ref()
+                .is_none_or(|own| !own.lacks.contains(input))
+            {
+                clauses += &format!(
+                    ", with no {}, which the trusted pricer lacks",
+                    input.replace('_', " ")
+                );
             }
         }
         clauses += match self.subject.sides {

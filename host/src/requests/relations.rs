@@ -85,7 +85,12 @@ pub(crate) fn invariances(space: &mut Space, ignores_the_path: bool) -> Vec<Scen
 
 pub(crate) fn has_calendar(contract: &Contract) -> bool {
     let is_plain = contract.product().is_european() && contract.per_spot.is_empty();
-    is_plain && contract.scale_invariant && has_flat_rate(contract, &contract.default_case())
+    // Equations may use the maturity in any way.
+    let is_one_process = contract.equations().is_none() && !contract.is_compared;
+    is_plain
+        && is_one_process
+        && contract.scale_invariant
+        && has_flat_rate(contract, &contract.default_case())
 }
 
 /// `count` ordinary cases, each in turn with every one of `relations`.

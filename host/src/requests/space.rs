@@ -147,7 +147,9 @@ impl<'a> Space<'a> {
     pub(super) fn like_pairs(&self) -> impl Iterator<Item = [&Axis; 2]> {
         let kind = move |axis: &Axis| match axis.name.as_str() {
             "spot" | "maturity" => None,
-            name if self.contract.is_per_spot(name) => None,
+            name if self.contract.is_per_spot(name) || self.contract.units.contains_key(name) => {
+                None
+            }
             name => Some(matches!(name, "rate" | "dividend_yield")),
         };
         let pairs = self.axes.iter().enumerate().flat_map(|(index, first)| {

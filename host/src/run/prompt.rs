@@ -28,6 +28,8 @@ struct Asked {
     allowance: &'static str,
     /// The inputs whose ranges and defaults the contract states as shares of the spot.
     per_spot: Vec<String>,
+    has_equations: bool,
+    has_units: bool,
 }
 
 impl Asked {
@@ -43,6 +45,8 @@ impl Asked {
             } else {
                 "price * spot"
             },
+            has_equations: contract.equations().is_some(),
+            has_units: !contract.units.is_empty(),
             per_spot: inputs
                 .filter(|input| contract.is_per_spot(input))
                 .cloned()

@@ -6,7 +6,7 @@ use crate::assess::share_of_spot;
 use crate::diagnose::{self, Finding};
 use crate::error::Error;
 use crate::options::Options;
-use crate::pricer::{Description, Offer, Side};
+use crate::pricer::{Description, Offer, Pricer, Side, model_key};
 use crate::sandbox::{Plugin, Sandbox};
 
 /// What `contract` asks for, and the pricer does not offer.
@@ -49,6 +49,39 @@ pub(crate) fn narrowed(contract: &Contract, offer: &Offer) -> Option<Contract> {
         (asked, offered) => (asked == offered).then_some(asked)?,
     };
     Some(narrowed)
+}
+
+/// The part of `contract` on which `trusted` can stand for the truth.
+pub(super) fn compared_with(contract: &Contract, trusted: &dyn Pricer) -> Result<Contract, Error> {
+    let refusal = |cause: String| Error::new(&format!("the trusted pricer cannot serve: {cause}"));
+    let said = trusted
+        .describe()
+        .map_err(|failure| refusal(failure.message))?;
+    if said.model_key() != model_key(&contract.model) {
+        return Err(refusal(format!(
+            "it prices the model \"{}\", not \"{}\"",
+            said.model, contract.model
+        )));
+    }
+    let (products, product) = (trusted.products(), contract.product().name());
+    if !products.is_empty() && !products.contains(&product) {
+        return Err(refusal(format!(
+            "it prices {}, not {product}",
+            products.join(", ")
+        )));
+    }
+    let offer = trusted.offer().unwrap_or_default();
+    let mut compared = narrowed(contract, &offer).ok_or_else(|| {
+        refusal(match offer.lacks.is_empty() {
+            true => "it prices only the side that the blueprint leaves out".to_owned(),
+            false => format!("it has no argument for {}", offer.lacks.join(", ")),
+        })
+    })?;
+    let usual = compared.default_case();
+    (trusted.price(&usual).checked_on(compared.sides, &usual))
+        .map_err(|failure| refusal(format!("at the default inputs, {failure}")))?;
+    compared.is_compared = true;
+    Ok(compared)
 }
 
 pub(super) fn set_tolerance(contract: &mut Contract, options: &Options) -> Result<(), Error> {

@@ -1,5 +1,6 @@
 //! One validation, from a pricer to its report.
 
+mod audit;
 mod contract;
 mod table;
 
@@ -16,7 +17,9 @@ use crate::parallel::pool;
 use crate::pricer::{FailureKind, Pricer, model_key};
 use crate::report::{Assessment, Figures, Report, Subject};
 use crate::{diagnose, investigate};
-use contract::{for_product, set_tolerance, shortfalls};
+use audit::require_sound_equations;
+pub(crate) use audit::{Audit, audit, inputs_in_words};
+use contract::{compared_with, for_product, set_tolerance, shortfalls};
 pub(crate) use contract::{narrowed, select, trusted_plugin};
 pub(crate) use table::{is_table, validate_table};
 
@@ -25,14 +28,24 @@ pub(crate) use table::{is_table, validate_table};
 /// # Errors
 /// No blueprint is given and none is built in for the model, the product has no reference under it,
 /// the blueprint's trusted plugin does
-/// not load, `tolerance_bp` is out of range, or the machine cannot make a call. Whatever the pricer itself does is a finding.
+/// not load, its equations are faulty, `tolerance_bp` is out of range, or the machine cannot make a call. Whatever the pricer itself does is a finding.
 pub fn validate(
     pricer: &dyn Pricer,
     blueprint: Option<&Blueprint>,
     options: &Options,
 ) -> Result<Report, Error> {
+    validate_against(pricer, None, blueprint, options)
+}
+
+/// The same. With `against`, that pricer's answers are the true ones.
+pub(crate) fn validate_against(
+    pricer: &dyn Pricer,
+    against: Option<&dyn Pricer>,
+    blueprint: Option<&Blueprint>,
+    options: &Options,
+) -> Result<Report, Error> {
     let started = Instant::now();
-    let mut report = pool(options.jobs)?.install(|| judge(pricer, blueprint, options))?;
+    let mut report = pool(options.jobs)?.install(|| judge(pricer, against, blueprint, options))?;
     report.timing.finish(started);
     report.timing.cpu_seconds = pricer.cpu_time().map(|time| time.as_secs_f64());
     Ok(report)
@@ -40,7 +53,7 @@ pub fn validate(
 
 /// The stages, in order. `findings` are those that stand before any price is asked for.
 fn run_stages(
-    pricer: &dyn Pricer,
+    (pricer, against): (&dyn Pricer, Option<&dyn Pricer>),
     blueprint: &Blueprint,
     options: &Options,
     subject: Subject,
@@ -48,7 +61,10 @@ fn run_stages(
 ) -> Result<Report, Error> {
     let contract = &blueprint.contract;
     let trusted = trusted_plugin(contract, options)?;
-    let oracle = Oracle::new(contract, trusted.as_ref().map(|plugin| plugin as _));
+    let oracle = Oracle::new(
+        contract,
+        against.or(trusted.as_ref().map(|plugin| plugin as _)),
+    );
     let mut harness = Harness::new(pricer, oracle, options.profile);
 
     let mut measurement = Measurement::take(&mut harness, options)?;
@@ -86,6 +102,7 @@ fn run_stages(
 /// Settles the contract, and runs the stages unless the pricer cannot be asked anything of it.
 fn judge(
     pricer: &dyn Pricer,
+    against: Option<&dyn Pricer>,
     given: Option<&Blueprint>,
     options: &Options,
 ) -> Result<Report, Error> {
@@ -112,6 +129,11 @@ fn judge(
         None => select(&description, asked.or(products.first().copied()))?,
     };
     subject.identify(&blueprint);
+    if let Some(trusted) = against {
+        blueprint.contract = compared_with(&blueprint.contract, trusted)?;
+        subject.compare_with(trusted);
+    }
+    require_sound_equations(&blueprint)?;
     set_tolerance(&mut blueprint.contract, options)?;
     let whole = &blueprint.contract;
     if description.model_key() != model_key(&whole.model) {
@@ -129,5 +151,5 @@ fn judge(
     let findings = given.map_or(Vec::new(), |_| shortfalls(whole, &offer));
     subject.judged_on(&offered);
     blueprint.contract = offered;
-    run_stages(pricer, &blueprint, options, subject, findings)
+    run_stages((pricer, against), &blueprint, options, subject, findings)
 }

@@ -8,6 +8,7 @@ use anyhow::Context;
 use ridge_repository::Blueprint;
 use ridge_repository::table::{self, Table, Wishes};
 
+use super::audit::require_sound_equations;
 use super::contract::{set_tolerance, trusted_plugin};
 use crate::diagnose;
 use crate::measure::table::Desk;
@@ -39,6 +40,7 @@ pub(crate) fn validate_table(
     let (table, sha256) = table::read(&name, File::open(path).context(name.clone())?, wishes)?;
     let load_seconds = started.elapsed().as_secs_f64();
     let (blueprints, oracle_of_row) = blueprints(&table, given, &name)?;
+    pool(options.jobs)?.install(|| blueprints.iter().try_for_each(require_sound_equations))?;
     let mut contracts = Vec::from_iter(
         blueprints
             .iter()

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use num_complex::Complex64;
 
 /// The number of nodes, and of coefficients. Even, so that the nodes pair up by sign.
-pub(super) const ORDER: usize = 24;
+pub(crate) const ORDER: usize = 24;
 
 /// Coefficients of `P_0` to `P_(ORDER - 1)`.
 pub(super) type Series = [Complex64; ORDER];

@@ -16,6 +16,7 @@ use std::f64::consts::PI;
 use crate::capped::{Capped, FAR_MONEYNESS};
 use crate::kernel::Kernel;
 use batch::Batch;
+pub(crate) use legendre::ORDER;
 use panel::Panel;
 pub(crate) use transform::{Normal, Product, Sample, Transform, forcing};
 

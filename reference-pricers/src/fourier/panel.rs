@@ -53,12 +53,11 @@ pub(super) fn fit<T: Transform>(
 ) -> Option<Panel> {
     let rule = &*RULE;
     let (centre, half_width) = (0.5 * (start + end), 0.5 * (end - start));
-    let mut logs = [Complex64::ZERO; ORDER];
-    let mut log_errors = [0.0; ORDER];
-    for j in 0..ORDER {
-        let sample = transform.sample(centre + half_width * rule.nodes[j]);
-        (logs[j], log_errors[j]) = (sample.log, sample.log_error);
+    let mut frequencies = rule.nodes;
+    for frequency in &mut frequencies {
+        *frequency = centre + half_width * *frequency;
     }
+    let (logs, log_errors) = transform.samples(frequencies);
 
     // A slowly decaying transform turns many times. With that taken out, it is smooth.
     let turn = logs[ORDER - 1].im - logs[0].im;

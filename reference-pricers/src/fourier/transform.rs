@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+use super::ORDER;
+
 /// The rounding of a closed form, relative to the size of its terms.
 const CLOSED_FORM_ROUNDING: f64 = 32.0 * f64::EPSILON;
 
@@ -14,6 +16,17 @@ pub(crate) fn forcing(u: f64) -> f64 {
 pub(crate) trait Transform {
     /// Runs on vector instructions if it is inlined and keeps to `crate::elementary`.
     fn sample(&self, u: f64) -> Sample;
+
+    /// The logarithms and their errors at the nodes of a panel.
+    #[inline(always)]
+    fn samples(&self, frequencies: [f64; ORDER]) -> ([Complex64; ORDER], [f64; ORDER]) {
+        let (mut logs, mut log_errors) = ([Complex64::ZERO; ORDER], [0.0; ORDER]);
+        for j in 0..ORDER {
+            let sample = self.sample(frequencies[j]);
+            (logs[j], log_errors[j]) = (sample.log, sample.log_error);
+        }
+        (logs, log_errors)
+    }
 
     /// Bounds `ln |M|` from above, at `u` and at every higher frequency.
     fn log_envelope(&self, u: f64) -> f64;

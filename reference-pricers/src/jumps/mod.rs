@@ -39,6 +39,19 @@ impl Jumps {
         })
     }
 
+    pub fn of(intensity: f64, mean: f64, vol: f64) -> Result<Self, Error> {
+        Ok(Self {
+            intensity: Domain::NonNegative.check("jump_intensity", intensity)?,
+            mean: Domain::Finite.check("jump_mean", mean)?,
+            vol: Domain::NonNegative.check("jump_vol", vol)?,
+        })
+    }
+
+    /// What they add to the variance of the log price in a year.
+    pub fn variance_rate(&self) -> f64 {
+        self.intensity * (self.mean * self.mean + self.vol * self.vol)
+    }
+
     /// The sum of the jumps up to `maturity`, or `None` if its moments would overflow.
     pub fn until(&self, maturity: f64) -> Option<JumpSum> {
         let count = self.intensity * maturity;

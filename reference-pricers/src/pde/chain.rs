@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::lanes::Lanes;
 
 /// One block for each element. Neighbours share a node, whose row is the sum of theirs.
-pub(super) struct Chain {
+pub(crate) struct Chain {
     /// The rows of one block.
     pub size: usize,
     /// Block after block, each by rows.

@@ -6,12 +6,14 @@ use num_complex::Complex64;
 
 use super::chain::{Chain, Factors};
 use super::lanes::{Lanes, STAGES};
+use super::mesh::Mesh;
+use super::operator::Element;
 use super::radau::RADAU;
 
 const MAX_SWEEPS: usize = 16;
 
 /// The solution of `f_t = chain f - forcing (y^2 / 2 + shift(t) y) f` from `f = 1`.
-pub(super) struct Evolution {
+pub(crate) struct Evolution {
     chain: Chain,
     volatilities: Vec<f64>,
     forcing: f64,
@@ -31,7 +33,8 @@ pub(super) struct Evolution {
 }
 
 impl Evolution {
-    pub fn new(chain: Chain, volatilities: Vec<f64>, forcing: f64, first_trusted: usize) -> Self {
+    pub fn new(chain: Chain, volatilities: Vec<f64>, forcing: f64, mesh: &Mesh) -> Self {
+        let first_trusted = if mesh.buffers[0] { chain.size - 1 } else { 0 };
         Self {
             chain,
             values: vec![Complex64::ONE; volatilities.len()],
@@ -106,9 +109,16 @@ impl Evolution {
         Some(())
     }
 
-    /// The log of the solution at a point that these weights interpolate, from node `first` on.
-    pub fn log_at(&self, first: usize, weights: impl Iterator<Item = f64>) -> Complex64 {
-        let terms = weights.zip(&self.values[first..]);
+    /// The log of the solution at `point`.
+    pub fn log_at(&self, point: f64, mesh: &Mesh, element: &Element) -> Complex64 {
+        let index = mesh
+            .edges
+            .partition_point(|&edge| edge <= point)
+            .min(mesh.element_count())
+            - 1;
+        let share = (point - mesh.edges[index]) / (mesh.edges[index + 1] - mesh.edges[index]);
+        let first = index * (element.basis.nodes.len() - 1);
+        let terms = element.basis.at(share).zip(&self.values[first..]);
         let value: Complex64 = terms.map(|(weight, value)| weight * value).sum();
         let phase = self.phase_at(first) + turn(self.values[first], value);
         Complex64::new(value.norm().ln() + self.log_scale, phase)

@@ -14,6 +14,7 @@
 mod chain;
 mod evolution;
 mod lanes;
+mod layout;
 mod mesh;
 mod operator;
 mod radau;
@@ -27,11 +28,11 @@ use crate::fourier::forcing;
 use crate::hull_white::HullWhite;
 use crate::models::Heston;
 use crate::surrogate::Solver;
-use evolution::Evolution;
-use mesh::Mesh;
-use operator::Element;
+use chain::Chain;
+pub(crate) use evolution::Evolution;
+pub(crate) use mesh::{MAX_ELEMENTS_A_SIDE, MAX_STIFFNESS, Mesh, RADIANS_PER_ELEMENT, Remoteness};
 use radau::RADAU;
-use resolution::Resolution;
+pub(crate) use resolution::{LEVELS, Resolution};
 
 /// Matrix entries times steps that one slice may spend, which is some seconds' worth.
 const WORK_LIMIT: f64 = 1e8;
@@ -41,6 +42,17 @@ const EASY_COUPLING: f64 = 2.0;
 const EASY_TURN: f64 = 25.0;
 /// A larger `|ln M|` than this allows for is mostly decay, which needs no resolving.
 const MAX_TURN_FACTOR: f64 = 16.0;
+
+/// Counts one solve towards a slice's `work`. `None` once that is too much.
+pub(crate) fn spend(work: &Cell<f64>, chain: &Chain, steps: usize) -> Option<()> {
+    work.set(work.get() + chain.entries.len() as f64 * steps as f64);
+    (work.get() <= WORK_LIMIT).then_some(())
+}
+
+/// How many times a level's own steps it takes to follow this much of `|ln M|`.
+pub(crate) fn steps_for_turn(turn: f64) -> f64 {
+    (turn / EASY_TURN).min(MAX_TURN_FACTOR)
+}
 
 pub(crate) struct VarianceEquation {
     heston: Heston,
@@ -112,8 +124,7 @@ impl VarianceEquation {
         let turn =
             self.steepness(u, self.typical_volatility()) * (v0 + kappa * theta * self.maturity);
         let for_sweeps = (coupling / EASY_COUPLING).powf(2.0 / 3.0);
-        let for_turn = (turn / EASY_TURN).min(MAX_TURN_FACTOR);
-        (resolution.steps as f64 * for_sweeps.max(for_turn).max(1.0)) as usize
+        (resolution.steps as f64 * for_sweeps.max(steps_for_turn(turn)).max(1.0)) as usize
     }
 
     /// Equal steps share one factorisation. A shift rules that out, and is least smooth at expiry.
@@ -125,13 +136,19 @@ impl VarianceEquation {
         self.maturity * (graded(step + 1) - graded(step))
     }
 
-    /// `ln f(T, v0)`.
-    fn read_log(&self, evolution: &Evolution, mesh: &Mesh, element: &Element) -> Complex64 {
-        let y = self.heston.v0.sqrt();
-        let index = mesh.edges.partition_point(|&edge| edge <= y) - 1;
-        let share = (y - mesh.edges[index]) / (mesh.edges[index + 1] - mesh.edges[index]);
-        let first = index * (element.basis.nodes.len() - 1);
-        evolution.log_at(first, element.basis.at(share))
+    /// The factors on `f_y` and `f_yy`, at the volatility `y` and with `sigma_v` times `fade`.
+    fn coefficients(&self, u: f64, y: f64, fade: f64) -> (Complex64, f64) {
+        let Heston {
+            kappa, theta, rho, ..
+        } = self.heston;
+        if y == 0.0 {
+            return (Complex64::ZERO, 0.5 * kappa * theta);
+        }
+        let sigma = self.local_sigma(y) * fade;
+        let diffusion = 0.125 * sigma * sigma;
+        let drift = (0.5 * kappa * theta - diffusion) / y
+            + 0.5 * y * (Complex64::new(0.5, u) * rho * sigma - kappa);
+        (drift, diffusion)
     }
 }
 
@@ -141,22 +158,12 @@ impl Solver for VarianceEquation {
     fn log_transform(&self, u: f64, level: usize) -> Option<Complex64> {
         let resolution = Resolution::new(level);
         let (element, forcing) = (resolution.element, forcing(u));
-        let mesh = Mesh::new(self, u, &resolution)?;
-        let chain = element.assemble(self, u, &mesh);
+        let mesh = layout::mesh(self, u, &resolution)?;
+        let chain = element.assemble(&mesh, true, |y, fade| self.coefficients(u, y, fade));
         let steps = self.step_count(u, &resolution);
-        self.work
-            .set(self.work.get() + chain.entries.len() as f64 * steps as f64);
-        if self.work.get() > WORK_LIMIT {
-            return None;
-        }
+        spend(&self.work, &chain, steps)?;
 
-        let first_trusted = if mesh.starts_at_zero() {
-            0
-        } else {
-            chain.size - 1
-        };
-        let mut evolution =
-            Evolution::new(chain, element.volatilities(&mesh), forcing, first_trusted);
+        let mut evolution = Evolution::new(chain, element.nodes(&mesh), forcing, &mesh);
         let mut time = 0.0;
         for step in 0..steps {
             let length = self.step_length(step, steps);
@@ -172,6 +179,8 @@ impl Solver for VarianceEquation {
         let bond_variance = self
             .rates
             .map_or(0.0, |rates| rates.bond_variance(self.maturity));
-        Some(self.read_log(&evolution, &mesh, element) - 0.5 * forcing * bond_variance)
+        Some(
+            evolution.log_at(self.heston.v0.sqrt(), &mesh, element) - 0.5 * forcing * bond_variance,
+        )
     }
 }

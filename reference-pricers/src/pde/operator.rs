@@ -3,16 +3,14 @@
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
-use super::VarianceEquation;
 use super::chain::Chain;
 use super::mesh::Mesh;
 use crate::collocation::Basis;
-use crate::models::Heston;
 
 /// The first and the second derivative on `[0, 1]`.
 type Derivatives = [DMatrix<f64>; 2];
 
-pub(super) struct Element {
+pub(crate) struct Element {
     pub basis: Basis,
     plain: Derivatives,
     /// For polynomials of one degree more with no slope at 0, since `f` has a finite slope in `v`.
@@ -40,8 +38,8 @@ impl Element {
         }
     }
 
-    /// The volatility at every node of a mesh.
-    pub fn volatilities(&self, mesh: &Mesh) -> Vec<f64> {
+    /// Every node of a mesh.
+    pub fn nodes(&self, mesh: &Mesh) -> Vec<f64> {
         let inner = mesh.edges.windows(2).flat_map(|edge| {
             self.basis.nodes[1..]
                 .iter()
@@ -50,30 +48,26 @@ impl Element {
         [mesh.edges[0]].into_iter().chain(inner).collect()
     }
 
-    pub fn assemble(&self, equation: &VarianceEquation, u: f64, mesh: &Mesh) -> Chain {
-        let Heston {
-            kappa, theta, rho, ..
-        } = equation.heston;
+    /// `coefficients` takes a node and the fade there to the factors on the first and the second derivative.
+    pub fn assemble(
+        &self,
+        mesh: &Mesh,
+        is_flat_at_zero: bool,
+        coefficients: impl Fn(f64, f64) -> (Complex64, f64),
+    ) -> Chain {
         let size = self.basis.nodes.len();
         let mut entries = Vec::with_capacity(mesh.element_count() * size * size);
         for (element, edge) in mesh.edges.windows(2).enumerate() {
             let width = edge[1] - edge[0];
-            let [first, second] = if edge[0] == 0.0 {
+            let [first, second] = if is_flat_at_zero && edge[0] == 0.0 {
                 &self.at_origin
             } else {
                 &self.plain
             };
             for (i, &x) in self.basis.nodes.iter().enumerate() {
-                let y = edge[0] + width * x;
-                let (mut on_first, mut on_second) = (Complex64::ZERO, 0.5 * kappa * theta);
-                if y > 0.0 {
-                    let sigma = equation.local_sigma(y) * mesh.fade(element, x);
-                    let diffusion = 0.125 * sigma * sigma;
-                    let drift = (0.5 * kappa * theta - diffusion) / y
-                        + 0.5 * y * (Complex64::new(0.5, u) * rho * sigma - kappa);
-                    let (share, flux) = self.join(mesh, element, i, drift.re, diffusion);
-                    (on_first, on_second) = (share * drift + flux, share * diffusion);
-                }
+                let (drift, diffusion) = coefficients(edge[0] + width * x, mesh.fade(element, x));
+                let (share, flux) = self.join(mesh, element, i, drift.re, diffusion);
+                let (on_first, on_second) = (share * drift + flux, share * diffusion);
                 let (on_first, on_second) = (on_first / width, on_second / (width * width));
                 entries.extend(
                     (0..size).map(|j| on_first * first[(i, j)] + on_second * second[(i, j)]),

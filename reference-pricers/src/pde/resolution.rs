@@ -4,13 +4,13 @@ use std::sync::OnceLock;
 
 use super::operator::Element;
 
-pub(super) const LEVELS: usize = 9;
+pub(crate) const LEVELS: usize = 9;
 const DEGREES: [usize; LEVELS] = [4, 6, 8, 10, 12, 14, 17, 20, 24];
 const STEPS: [usize; LEVELS] = [2, 3, 4, 6, 8, 11, 15, 21, 30];
 
 static ELEMENTS: [OnceLock<Element>; LEVELS] = [const { OnceLock::new() }; LEVELS];
 
-pub(super) struct Resolution {
+pub(crate) struct Resolution {
     pub element: &'static Element,
     pub steps: usize,
     /// Paths with a weight under `exp(-depth)` are neglected.

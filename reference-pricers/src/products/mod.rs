@@ -93,7 +93,8 @@ impl Product {
     }
 
     /// Whether its reference takes a log price of constant volatility.
-    pub(crate) fn needs_constant_volatility(&self) -> bool {
+    #[doc(hidden)]
+    pub fn needs_constant_volatility(&self) -> bool {
         !matches!(self, Self::European | Self::Digital)
     }
 

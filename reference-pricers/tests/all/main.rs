@@ -6,6 +6,7 @@ mod barriers;
 mod closed_forms;
 mod contract;
 mod digitals;
+mod equations;
 mod greeks;
 mod inputs;
 mod limits;

@@ -6,6 +6,7 @@ use ridge_reference_pricers::Model;
 use serde::{Deserialize, Serialize};
 
 use super::benchmarks::BenchmarkFile;
+use super::equations::Written;
 use crate::{Case, Condition, Formula, Parameters};
 
 /// An interval that includes both its ends. In a file it is `[low, high]`.
@@ -113,6 +114,9 @@ pub struct Limit {
     /// That model's inputs, where they are not this model's of the same name.
     #[serde(default)]
     pub inputs: BTreeMap<String, Formula>,
+    /// How far the model may still be from that one, as a share of the spot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<f64>,
 }
 
 /// The variance dynamics, which the affine proxy linearises. The formulas call the variance `v`.
@@ -167,12 +171,21 @@ pub struct Contract {
     #[doc(hidden)]
     #[serde(skip)]
     pub is_native: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) equations: Option<Written>,
+    /// Whether another pricer stands for the truth, whatever references the model has.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_compared: bool,
     pub(super) defaults: Case,
     #[serde(skip)]
     pub(super) stated: Stated,
     /// The parameters that are amounts of money. Their defaults and ranges are shares of the spot.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub per_spot: Vec<String>,
+    /// For a parameter whose size depends on other inputs, what its default and its range are multiples of.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub units: BTreeMap<String, Formula>,
     /// The range of every input, under its bare key. Those of a barrier and a rebate are shares of the spot.
     pub ranges: BTreeMap<String, Range>,
     /// The range of a strike over the forward.
@@ -327,6 +340,23 @@ impl Contract {
         in_range
             && case.product.name() == self.product().name()
             && self.broken_constraint(case).is_none()
+    }
+
+    /// Whether `case` is at a limit, and that lies outside the ranges.
+    #[doc(hidden)]
+    pub fn is_at_an_outer_limit(&self, case: &Case) -> bool {
+        self.limits.values().any(|limit| {
+            let is_outside = |(name, value)| {
+                self.ranges
+                    .get(name)
+                    .is_some_and(|range| !range.contains(value))
+            };
+            limit.at.iter().any(is_outside)
+                && limit
+                    .at
+                    .iter()
+                    .all(|(name, value)| self.coordinate(case, name) == Some(value))
+        })
     }
 
     /// Whether `case` lies in a regime where a larger residual is expected.

@@ -23,15 +23,20 @@ impl Contract {
 
     /// Changes one coordinate and keeps the others, so that a barrier moves with the spot.
     pub fn set_coordinate(&self, case: &mut Case, input: &str, value: f64) {
-        if input == "spot" && value != case.market.spot {
-            let shares = self.coordinates(case);
-            let shares = shares.filter(|(name, _)| self.is_per_spot(name));
-            let shares = Vec::from_iter(shares.map(|(name, share)| (name.to_owned(), share)));
-            for (name, share) in shares {
-                case.set_input(&name, times(share, value));
-            }
-        }
+        let moves_shares = input == "spot" && value != case.market.spot;
+        let moves_units = !self.units.is_empty() && case.input(input) != Some(value);
+        let follows = |name: &str| {
+            moves_shares && self.is_per_spot(name)
+                || moves_units && name != input && self.units.contains_key(name)
+        };
+        let followers = case.inputs().filter(|(name, _)| follows(name));
+        let followers = Vec::from_iter(
+            followers.map(|(name, value)| (name.to_owned(), value / self.unit_of(case, name))),
+        );
         case.set_input(input, times(value, self.unit_of(case, input)));
+        for (name, share) in followers {
+            case.set_input(&name, times(share, self.unit_of(case, &name)));
+        }
     }
 
     /// The live range of `input`, in the units that `case` gives it in.
@@ -56,9 +61,10 @@ impl Contract {
     }
 
     fn unit_of(&self, case: &Case, input: &str) -> f64 {
-        match self.is_per_spot(input) {
-            true => case.market.spot,
-            false => 1.0,
+        match self.units.get(input) {
+            Some(unit) => unit.evaluate(|name| case.input(name)),
+            None if self.is_per_spot(input) => case.market.spot,
+            None => 1.0,
         }
     }
 }

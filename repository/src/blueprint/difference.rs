@@ -43,7 +43,12 @@ impl Contract {
     /// The built-in blueprint of this model and product, if there is one.
     #[doc(hidden)]
     pub fn built_in(&self) -> Option<Blueprint> {
-        let of_the_model = Blueprint::built_in(&self.model).filter(|_| self.is_native)?;
+        let of_the_model = Blueprint::built_in(&self.model)?;
+        let is_the_same = match self.equations_text() {
+            None => self.is_native,
+            own => own == of_the_model.contract.equations_text(),
+        };
+        is_the_same.then_some(())?;
         of_the_model.with_product(self.product().name()).ok()
     }
 }

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use super::contract::{DEVIATIONS, MONEYNESS, Stated};
+use super::equations::Written;
 use super::{
     Abnormal, Blueprint, Contract, Limit, Method, Proxy, Range, Sides, Tolerances, TrustedPlugin,
     benchmarks, built_in, verify,
@@ -20,8 +21,14 @@ use crate::{Case, Condition, Error, Formula, Market, Parameters, lenient, store}
 
 pub(super) const FORMAT: i64 = 1;
 const MAX_ANCESTORS: usize = 16;
+/// What every blueprint starts from.
+pub(super) const COMMON_TOLERANCES: Tolerances = Tolerances {
+    vol: 1e-5,
+    price: 1e-7,
+    monte_carlo: 0.0,
+};
 /// Of all the built-in blueprints.
-const LOOSEST: Tolerances = Tolerances {
+pub(super) const LOOSEST: Tolerances = Tolerances {
     vol: 1e-4,
     price: 1e-6,
     monte_carlo: 0.0,
@@ -44,7 +51,9 @@ struct BlueprintFile {
 struct ContractTable {
     model: Option<String>,
     native: Option<bool>,
+    equations: Option<String>,
     product: Option<String>,
+    units: Option<BTreeMap<String, Formula>>,
     per_spot: Option<Vec<String>>,
     defaults: Parameters,
     ranges: BTreeMap<String, Range>,
@@ -96,8 +105,23 @@ pub(super) fn load_text(text: &str, path: &Path) -> Result<Blueprint, Error> {
     completed(extended(text, path, 0)?, path)
 }
 
+pub(super) fn load_built_in(name: &str) -> Option<Blueprint> {
+    let ((_, text), path) = (
+        built_in::all().find(|entry| entry.0 == name)?,
+        Path::new(name),
+    );
+    completed(as_built_in(text, path, 0).ok()?, path).ok()
+}
+
+fn as_built_in(text: &str, path: &Path, depth: usize) -> Result<Blueprint, Error> {
+    let mut built_in = extended(text, path, depth)?;
+    built_in.contract.stated = Stated::default();
+    Ok(built_in)
+}
+
 fn completed(mut blueprint: Blueprint, path: &Path) -> Result<Blueprint, Error> {
     let contract = &mut blueprint.contract;
+    contract.take_up_equations()?;
     verify::verify(contract).map_err(|cause| Error::new(path.display(), cause))?;
     if let Some(names) = contract.native_parameters() {
         let defaults = &mut contract.defaults;
@@ -120,16 +144,12 @@ fn load_from(folder: &Path, name_or_path: &Path, depth: usize) -> Result<Bluepri
         return Err(Error::new(place, "`extends` goes round in a circle"));
     }
     let is_named = |name: &str| {
-        Path::new(name) == name_or_path
+        let yields_to_a_file = path.is_file() && Model::parameter_names(name).is_none();
+        Path::new(name) == name_or_path && !yields_to_a_file
             || !path.exists() && lenient::key(name) == lenient::key(&name_or_path.to_string_lossy())
     };
-    let mut built_ins = built_in::BLUEPRINTS.iter();
-    let text = match built_ins.find(|(name, _)| is_named(name)) {
-        Some((_, text)) => {
-            let mut built_in = extended(text, &path, depth)?;
-            built_in.contract.stated = Stated::default();
-            return Ok(built_in);
-        }
+    let text = match built_in::all().find(|(name, _)| is_named(name)) {
+        Some((_, text)) => return as_built_in(text, &path, depth),
         None if path.exists() => store::read_text(&path)?,
         None => {
             let advice = suggest(&name_or_path.to_string_lossy(), Blueprint::built_in_names());
@@ -152,7 +172,12 @@ fn extended(text: &str, path: &Path, depth: usize) -> Result<Blueprint, Error> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     blueprint.name = file.name.unwrap_or_else(|| stem.into_owned());
     replace(&mut blueprint.method, file.method);
-    apply(&mut blueprint.contract, file.contract, &place, folder)?;
+    apply(
+        &mut blueprint.contract,
+        file.contract,
+        (&place, text),
+        folder,
+    )?;
     Ok(blueprint)
 }
 
@@ -168,7 +193,7 @@ fn common() -> Result<Blueprint, Error> {
         rate: unset,
         dividend_yield: unset,
     };
-    let mut table = parse("common.toml", built_in::COMMON)?.contract;
+    let table = parse("common.toml", built_in::COMMON)?.contract;
     let mut contract = Contract {
         model: String::new(),
         is_native: false,
@@ -185,17 +210,16 @@ fn common() -> Result<Blueprint, Error> {
         built_in_tolerances: LOOSEST,
         sides: Sides::Both,
         constraints: Vec::new(),
-        tolerances: Tolerances {
-            vol: unset,
-            price: unset,
-            monte_carlo: 0.0,
-        },
+        tolerances: COMMON_TOLERANCES,
         abnormal: Abnormal::default(),
         limits: BTreeMap::new(),
         benchmarks: Vec::new(),
         benchmark_files: Vec::new(),
-        integrated_variance: (table.integrated_variance.take())
-            .expect("common.toml states the integrated variance"),
+        integrated_variance: (built_in::COMMON_VARIANCE.to_owned().try_into())
+            .expect("it is a formula"),
+        equations: None,
+        units: BTreeMap::new(),
+        is_compared: false,
         discount: None,
         scale_invariant: true,
         carry_invariant: true,
@@ -204,7 +228,12 @@ fn common() -> Result<Blueprint, Error> {
         reference: None,
         search_requests: 0,
     };
-    apply(&mut contract, table, "common.toml", Path::new(""))?;
+    apply(
+        &mut contract,
+        table,
+        ("common.toml", built_in::COMMON),
+        Path::new(""),
+    )?;
     contract.stated = Stated::default();
     Ok(Blueprint {
         name: String::new(),
@@ -216,7 +245,7 @@ fn common() -> Result<Blueprint, Error> {
 fn apply(
     contract: &mut Contract,
     mut table: ContractTable,
-    place: &str,
+    (place, text): (&str, &str),
     folder: &Path,
 ) -> Result<(), Error> {
     let may_be_native = |model: &&str| table.native.unwrap_or(!LATE_MODELS.contains(model));
@@ -230,9 +259,14 @@ fn apply(
         contract.benchmark_files.clear();
         contract.proxy = None;
         contract.reference = None;
+        contract.equations = None;
         contract.is_native = models.contains(&model.as_str());
         contract.defaults.model.clone_from(&model);
         contract.model = model;
+    }
+    if let Some(equations) = table.equations {
+        contract.equations = Some(Written::new(equations, place, text));
+        contract.is_native = false;
     }
     let in_place = |cause: String| Error::new(place, cause);
     if table.native.is_some_and(|said| said != contract.is_native) {
@@ -252,8 +286,17 @@ fn apply(
         &terms,
     ]
     .concat();
-    let stated_defaults = table.defaults.iter();
-    let stated_defaults = stated_defaults.map(|(name, value)| (respelt(name, &inputs), value));
+    replace(&mut contract.units, table.units);
+    let stated_defaults = table
+        .defaults
+        .iter()
+        .map(|(name, value)| (respelt(name, &inputs), value));
+    let stated_defaults = Vec::from_iter(stated_defaults);
+    // A unit may need any input. So each gets its place first, and those that have a unit get their value last.
+    let with_units = stated_defaults
+        .iter()
+        .filter(|(name, _)| contract.units.contains_key(name));
+    let stated_defaults = [stated_defaults.clone(), with_units.cloned().collect()].concat();
     for (name, value) in stated_defaults {
         if terms.contains(&name.as_str()) {
             (contract.product().with_term(&name, value)).map_err(in_place)?;

@@ -5,6 +5,7 @@ mod built_in;
 mod contract;
 mod coordinates;
 mod difference;
+mod equations;
 mod file;
 mod product;
 mod verify;
@@ -12,10 +13,13 @@ mod write;
 
 use std::path::Path;
 
+use ridge_reference_pricers::Model;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub use contract::{Abnormal, Contract, Limit, Proxy, Range, Sides, Tolerances, TrustedPlugin};
+
+pub(crate) use equations::shipped;
 
 use crate::Error;
 
@@ -57,12 +61,21 @@ impl Blueprint {
     /// The built-in blueprint of exactly this name, and never a file.
     #[doc(hidden)]
     pub fn built_in(name: &str) -> Option<Self> {
-        Self::load(Self::built_in_names().find(|known| *known == name)?).ok()
+        file::load_built_in(name)
     }
 
     /// The names of the built-in blueprints, which are those of their models.
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        built_in::BLUEPRINTS.iter().map(|(name, _)| *name)
+        built_in::all().map(|(name, _)| *name)
+    }
+
+    /// The parameters of a built-in blueprint's model, in their conventional order.
+    #[doc(hidden)]
+    pub fn built_in_parameters(model: &str) -> Option<Vec<String>> {
+        match Model::parameter_names(model) {
+            Some(names) => Some(names.iter().map(|&name| name.to_owned()).collect()),
+            None => shipped(model).map(|equations| equations.parameters().to_vec()),
+        }
     }
 
     /// A hash of the content, whatever is inherited or read from other files included.

@@ -67,13 +67,18 @@ impl Contract {
 
     pub(super) fn require_reference(&self, product: Product) -> Result<(), String> {
         let has_one = |model: &&str| Model::has_reference(model, &product.into());
-        if product.is_european() || self.is_native && has_one(&&*self.model) {
+        let follows_from_the_law =
+            !ridge_reference_pricers::Product::from(product).needs_constant_volatility();
+        if product.is_european()
+            || self.is_native && has_one(&&*self.model)
+            || self.equations.is_some() && follows_from_the_law
+        {
             return Ok(());
         }
         Err(format!(
             "there is no reference for {} options under {}`{}`; the models that have one are {}",
             product.adjective(),
-            if self.is_native {
+            if self.is_native || self.equations.is_some() {
                 ""
             } else {
                 "your own model "

@@ -47,7 +47,22 @@ pub(super) fn verify(contract: &Contract) -> Verified {
     for name in &contract.per_spot {
         require_known("`per_spot`", name, &parameters)?;
     }
+    let plain_inputs = Vec::from_iter(
+        inputs
+            .iter()
+            .copied()
+            .filter(|name| !contract.units.contains_key(*name) && !contract.is_per_spot(name)),
+    );
+    for (name, unit) in &contract.units {
+        require_known("[contract.units]", name, &parameters)?;
+        require(
+            !contract.is_per_spot(name),
+            format!("`{name}` is in `per_spot`, so it has a unit already"),
+        )?;
+        unit.check_names(&plain_inputs)?;
+    }
     ranges(contract, &inputs)?;
+    equations(contract)?;
     tolerances(contract)?;
     for condition in contract.constraints.iter().chain(&contract.abnormal.when) {
         condition.check_names(&inputs)?;
@@ -82,6 +97,23 @@ pub(super) fn verify(contract: &Contract) -> Verified {
         proxy(stated, &inputs)?;
     }
     native_reference(contract)
+}
+
+fn equations(contract: &Contract) -> Verified {
+    let Some(equations) = contract.equations() else {
+        return Ok(());
+    };
+    require(
+        contract.reference.is_none() && contract.discount.is_none(),
+        "the equations give the reference and discount at the flat rate, so the blueprint takes no `reference` and no `discount`",
+    )?;
+    let mut unused = equations.unused_parameters();
+    match unused.find(|name| contract.ranges[*name].low < contract.ranges[*name].high) {
+        Some(name) => Err(format!(
+            "no price depends on the parameter `{name}`: use it in the equations, or give it a range of one value"
+        )),
+        None => Ok(()),
+    }
 }
 
 fn ranges(contract: &Contract, inputs: &[&str]) -> Verified {
@@ -195,6 +227,10 @@ fn variation(contract: &Contract, what: &str, changes: &Parameters, known: &[&st
 }
 
 fn limit_model(limit: &Limit, inputs: &[&str]) -> Verified {
+    require(
+        limit.error.is_none_or(|error| (0.0..1.0).contains(&error)),
+        "`error` is a share of the spot, from 0 to under 1",
+    )?;
     let needed = Model::parameter_names(&limit.model).ok_or_else(|| {
         let advice = suggest(&limit.model, Model::names());
         format!("`{}` is not a built-in model; {advice}", limit.model)

@@ -82,6 +82,11 @@ impl Contract {
         let entries = [
             ("model", json!(self.model)),
             ("native", json!(says_native.then_some(true))),
+            ("equations", json!(self.equations)),
+            (
+                "units",
+                json!(Some(&self.units).filter(|units| !units.is_empty())),
+            ),
             ("product", json!(product.map(|product| product.name()))),
             (
                 "per_spot",
@@ -106,7 +111,10 @@ impl Contract {
             ("tolerances", json!(self.tolerances)),
             ("abnormal", json!(self.abnormal)),
             ("limits", json!(self.limits)),
-            ("integrated_variance", json!(self.integrated_variance)),
+            (
+                "integrated_variance",
+                json!((!self.derives_the_variance()).then_some(&self.integrated_variance)),
+            ),
             ("discount", json!(self.discount)),
             ("scale_invariant", json!(self.scale_invariant)),
             (

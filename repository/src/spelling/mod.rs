@@ -144,6 +144,36 @@ const SPELLINGS: [(&str, &str, &str); 28] = [
     ),
 ];
 
+/// The same for parameters that mean nothing unless the model is known to have them.
+const OF_ONE_MODEL: [(&str, &str, &str); 8] = [
+    (
+        "p_up",
+        "prob_up up_prob up_probability probability_up p_jump_up p_plus pu",
+        "p prob p1",
+    ),
+    (
+        "eta_up",
+        "eta1 eta_plus eta_p eta_u eta_pos η1",
+        "lambda1 lambda_plus lambda_p lam_p lam_plus alpha1",
+    ),
+    (
+        "eta_down",
+        "eta2 eta_minus eta_m eta_d eta_dn eta_neg η2",
+        "lambda2 lambda_minus lambda_m lam_m lam_minus alpha2",
+    ),
+    (
+        "sigma0",
+        "vol0 sig0 init_vol initial_vol initial_volatility σ0",
+        "sigma vol v0",
+    ),
+    ("nu", "ν variance_rate", "v kappa vov vol_vol vol_of_vol xi"),
+    ("alpha", "α", "sigma0 sigma"),
+    ("beta", "β", "elasticity gamma"),
+    ("delta", "δ", ""),
+];
+/// With a second factor, these are numbered.
+const OF_A_FACTOR: [&str; 5] = ["v0", "kappa", "theta", "sigma_v", "rho"];
+
 /// Longer names, by their words: one of each group, in any order, and no other but a filler.
 const PHRASES: [(&str, &[&str]); 17] = [
     ("spot", &["spot underlying stock asset share"]),
@@ -249,15 +279,30 @@ fn bare_letters(name: &str) -> impl Iterator<Item = char> {
 /// How surely `name` means `input`, if it can at all. Any input may go by its own name.
 pub fn likeness(name: &str, input: &str) -> Option<Likeness> {
     let (written, name) = (name, bare(name));
-    let listed = SPELLINGS.iter().find(|(known, ..)| *known == input);
+    let listed = SPELLINGS
+        .iter()
+        .chain(&OF_ONE_MODEL)
+        .find(|(known, ..)| *known == input);
     let (_, usual, possible) = listed.unwrap_or(&("", "", ""));
     let is_it = |word: &str| bare_letters(word).eq(name.chars());
     let holds = |spellings: &str| spellings.split_whitespace().any(is_it);
     if is_it(input) || holds(usual) {
         Some(Likeness::Usual)
     } else {
-        (holds(possible) || is_phrase_for(written, input)).then_some(Likeness::Possible)
+        (holds(possible) || is_phrase_for(written, input) || is_numbered(&name, input))
+            .then_some(Likeness::Possible)
     }
+}
+
+/// Whether `name` is a spelling of a factor's parameter with the factor's number after it, as `xi2` is of `sigma_v_2`.
+fn is_numbered(name: &str, input: &str) -> bool {
+    let (number, parameter) = input
+        .strip_suffix("_2")
+        .map_or(('1', input), |parameter| ('2', parameter));
+    let stem = name
+        .strip_suffix(number)
+        .filter(|stem| !stem.ends_with(['1', '2']) && *stem != "k");
+    OF_A_FACTOR.contains(&parameter) && stem.is_some_and(|stem| likeness(stem, parameter).is_some())
 }
 
 /// The input that `name` usually means, whatever the model.

@@ -10,6 +10,7 @@ use super::inputs::MARKET;
 use super::problems::Problem;
 use super::roles::{Binder, Role};
 use super::words::{is_in, quoted};
+use crate::Blueprint;
 use crate::case::{LATE_MODELS, MAX_PARAMETERS, built_in_model};
 use crate::error::suggest;
 use crate::spelling::{Likeness, bare};
@@ -27,10 +28,9 @@ pub(super) struct Target {
 
 impl Target {
     fn built_in(model: &str) -> Option<Self> {
-        let names = Model::parameter_names(model)?.iter();
         Some(Self {
             model: model.to_owned(),
-            parameters: names.map(|&name| name.to_owned()).collect(),
+            parameters: Blueprint::built_in_parameters(model)?,
             is_known: true,
         })
     }
@@ -39,7 +39,7 @@ impl Target {
 /// The built-in model that people mean by `name`.
 fn usually_meant(name: &str) -> Option<&'static str> {
     let name = bare(name);
-    let found = Model::names().find(|model| bare(model) == name);
+    let found = Blueprint::built_in_names().find(|model| bare(model) == name);
     found
         .or(is_in(&name, "bs bsm blackscholesmerton gbm garmankohlhagen").then_some(LOGNORMAL))
         .or(is_in(&name, "black b76 black1976").then_some("black-76"))
@@ -106,7 +106,7 @@ impl Binder<'_> {
             (None, Some(meant)) => Ok(self.target(meant)),
             (None, None) => Err(format!(
                 "is no built-in model, so it needs --blueprint; {}",
-                suggest(name, Model::names())
+                suggest(name, Blueprint::built_in_names())
             )),
         }
     }
@@ -115,9 +115,12 @@ impl Binder<'_> {
         let is_given = self.wishes.model.as_deref() == Some(model);
         let is_literal = self.is_literal();
         // In a file of cases, a user's own model may bear the name of one that was built in later.
-        let built_in =
-            Target::built_in(model).filter(|_| !(is_literal && LATE_MODELS.contains(&model)));
         let described = self.wishes.parameters.clone().filter(|_| is_given);
+        let is_own = match Model::parameter_names(model) {
+            Some(_) => is_literal && LATE_MODELS.contains(&model),
+            None => is_literal || described.is_some(),
+        };
+        let built_in = Target::built_in(model).filter(|_| !is_own);
         let is_further = |column: usize| {
             let own = &self.columns.all[column];
             let means_more = MARKET

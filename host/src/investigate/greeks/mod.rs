@@ -61,7 +61,7 @@ fn find_slip(harness: &Harness, failed: &[Failed]) -> Option<GreekSlip> {
             .copied()
             .step_by(all.len().div_ceil(SAMPLES).max(1)),
     );
-    (samples.len() >= LEAST_SAMPLES && harness.contract.is_native).then_some(())?;
+    (samples.len() >= LEAST_SAMPLES && harness.contract.has_model()).then_some(())?;
     let mut sides = vec![Side::Call, Side::Put];
     sides.retain(|&side| {
         let mut residuals = samples

@@ -157,7 +157,7 @@ impl Guess {
     }
 
     pub(super) fn price(&self, desk: &Desk, mark: &Mark) -> Option<f64> {
-        let (oracle, mut case) = (desk.oracle(mark.row), desk.table.case(mark.row));
+        let (oracle, mut case) = (desk.oracle(mark.row), desk.case(mark.row));
         let (size, mut side) = (desk.table.rows[mark.row].size, mark.quote.side);
         match self {
             Self::Times(column) => {
@@ -171,7 +171,7 @@ impl Guess {
             Self::Product(name) => {
                 case.product = Product::named(name)
                     .ok()
-                    .filter(|_| oracle.contract.is_native)?
+                    .filter(|_| oracle.contract.has_model())?
             }
             _ => (self.values(desk, mark.row)?.iter())
                 .for_each(|(input, value)| case.set_input(input, *value)),

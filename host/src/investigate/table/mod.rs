@@ -7,7 +7,6 @@ mod fit;
 mod guess;
 
 use rayon::prelude::*;
-use ridge_reference_pricers::Model;
 use ridge_repository::Greek;
 use ridge_repository::table::STANDARD_ERRORS;
 
@@ -91,9 +90,7 @@ pub(crate) fn of_prices<'a>(desk: &Desk, marking: &'a Marking) -> Inquiry<'a> {
         .map(|oracle| oracle.contract)
         .all(|contract| {
             let product = contract.product();
-            contract.is_native
-                && Model::is_quick(&contract.model)
-                && (products::rules(product).has_a_formula)(product)
+            contract.has_a_quick_model() && (products::rules(product).has_a_formula)(product)
         });
     let (sampled, most_tried) = if is_quick { (16, 4000) } else { (6, 200) };
     let (mut rest, mut inquiry) = (spread(&wrong, most_tried), Inquiry::default());
@@ -210,7 +207,7 @@ fn best_guess(desk: &Desk, sample: &[&Mark], may_fit: bool) -> Option<Guess> {
 fn rounded_inputs(desk: &Desk, marks: &[&Mark]) -> Option<Vec<String>> {
     let mut inputs: Vec<String> = Vec::new();
     for mark in marks {
-        let case = desk.table.case(mark.row);
+        let case = desk.case(mark.row);
         let effects = Vec::from_iter(
             guess::movable(&case)
                 .filter(|input| *input != "spot")
@@ -246,7 +243,7 @@ pub(crate) fn of_a_greek(
     let sample = sample(desk, wrong, SAMPLES);
     desk.oracle(sample.first()?.row)
         .contract
-        .is_native
+        .has_model()
         .then_some(())?;
     let factor = sample[0].quote.value / sample[0].reference;
     let mut slips = catalogue::all(greek, factor);
@@ -254,7 +251,7 @@ pub(crate) fn of_a_greek(
     slips.truncate(slips.len() - usize::from(sample.len() < 3));
     let fits = |predict: &Prediction, scale: f64| {
         let each = sample.iter().map(|mark| {
-            let values = predict(&desk.table.case(mark.row), mark.quote.side)?;
+            let values = predict(&desk.case(mark.row), mark.quote.side)?;
             digits(
                 mark,
                 Some(scale * desk.table.rows[mark.row].size * values[0]),

@@ -53,9 +53,19 @@ fn broken(
     let Some(slice) = slice(desk, case, pairs, sides) else {
         return Vec::new();
     };
+    let contract = desk
+        .oracle(
+            pairs
+                .iter()
+                .flatten()
+                .flatten()
+                .next()
+                .map_or(0, |mark| mark.row),
+        )
+        .contract;
     let checks = products::rules(case.product).of_one_slice.iter();
     let breaches = checks
-        .filter(|(check, _)| check.family == family)
+        .filter(|(check, _)| check.family == family && check.holds_under(contract))
         .filter_map(|&(check, measure)| {
             let residual = measure(&slice)?;
             let allowance = if check.excusable {

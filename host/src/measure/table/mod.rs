@@ -34,6 +34,13 @@ impl Desk<'_> {
         &self.oracles[usize::from(self.oracle_of_row[row])]
     }
 
+    /// The row as a case that the references can price.
+    pub(crate) fn case(&self, row: usize) -> Case {
+        let mut case = self.table.case(row);
+        self.oracle(row).contract.adopt(&mut case);
+        case
+    }
+
     pub(crate) fn mark(&self) -> Marking {
         let table = self.table;
         // Sorting by the inputs themselves would fetch each row many times.

@@ -96,6 +96,7 @@ impl Facts<'_> {
                 Some(source @ Source::TrustedPlugin) => {
                     format!("{}, for which the blueprint vouches to {bound} bp", source.name())
                 }
+                Some(source @ Source::TrustedPricer) => format!("{}, which RIDGE has not checked", source.name()),
                 Some(source) => format!("{}, whose own error was at most {bound} bp", source.name()),
             },
             not_verified: "any input that is not in the table, the columns that were not read, or whether the \
