@@ -7,6 +7,7 @@ mod choosing;
 mod command_line;
 mod corpus;
 mod diagnosis;
+mod equations;
 mod formats;
 mod gaps;
 mod layout;

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import american
 import commands
+import equations
 import references
 import scaling
 import tables
@@ -20,6 +21,7 @@ SECTIONS = {
     "python": commands.python_plugin,
     "written": written.report,
     "scaling": scaling.report,
+    "equations": equations.report,
     "tables": tables.report,
 }
 

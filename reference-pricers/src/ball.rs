@@ -44,6 +44,16 @@ impl Ball {
         }
     }
 
+    /// Moved into the interval, if its own error can have put it outside. A smile's arbitrage stays.
+    pub fn clamped(self, low: f64, high: f64) -> Self {
+        let value = self.value.clamp(low, high) + 0.0;
+        if (value - self.value).abs() <= self.error {
+            Self { value, ..self }
+        } else {
+            self
+        }
+    }
+
     pub fn is_finite(self) -> bool {
         self.value.is_finite() && self.error.is_finite()
     }

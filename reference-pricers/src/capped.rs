@@ -14,3 +14,12 @@ pub(crate) struct Capped {
     /// Bounds the error of every value.
     pub error: f64,
 }
+
+impl Capped {
+    /// The first value that no law can give.
+    pub fn out_of_bounds(&self, moneyness: &[f64]) -> Option<usize> {
+        let slack = 2.0 * self.error + 1e-14;
+        let mut pairs = self.values.iter().zip(moneyness);
+        pairs.position(|(&value, x)| value < -slack || value > (-0.5 * x.abs()).exp() + slack)
+    }
+}

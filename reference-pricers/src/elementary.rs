@@ -98,7 +98,7 @@ pub(crate) fn ln_1p(x: f64) -> f64 {
 #[inline(always)]
 pub(crate) fn ln(x: f64) -> f64 {
     let log = ln_plus(x, 0.0);
-    if (x >= f64::MIN_POSITIVE) & (x <= f64::MAX) {
+    if (f64::MIN_POSITIVE..=f64::MAX).contains(&x) {
         log
     } else {
         f64::NAN

@@ -42,7 +42,12 @@ impl Prices {
             .iter()
             .map(|ball| ball.or_unknown().error);
         let abs_error = errors.fold(0.0, f64::max);
-        let side = |side: usize| pairs.iter().map(|pair| pair[side].value.max(0.0)).collect();
+        let side = |side: usize| {
+            pairs
+                .iter()
+                .map(|pair| pair[side].clamped(0.0, f64::INFINITY).value)
+                .collect()
+        };
         (abs_error <= allowed.min(f64::MAX)).then(|| Self {
             calls: side(0),
             puts: side(1),

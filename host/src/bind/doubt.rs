@@ -135,10 +135,10 @@ impl Doubts<'_> {
     /// For an entry whose name says that its model is not the one that its arguments fit.
     pub(super) fn other_model(&self, entry: &Entry) -> Advice {
         let (label, model) = (entry.label(), &entry.0[0].target.model);
-        let summary = format!("by its name, `{label}` prices a model that is not built in");
+        let summary = format!("by its name, `{label}` may price another model than {model}");
         let text = format!(
-            "Give that model's blueprint with --blueprint FILE, or add --model {model} to judge \
-             it as that."
+            "Name its model with --model, which `ridge-host blueprint list` has the choices for, or give \
+             its blueprint with --blueprint FILE. To judge it as {model}, add --model {model}."
         );
         Advice::new(&summary, &text)
     }

@@ -69,7 +69,7 @@ pub(crate) fn bind(
         let invocation = &results::blank_invocations(fit)[0];
         let parts = observed.entry(invocation.to_string()).or_insert_with(|| {
             labelled(
-                observe(&fit.target.example(), invocation),
+                observe(&fit.target.example(wishes), invocation),
                 &fit.routine.parts,
             )
         });
@@ -143,7 +143,7 @@ fn choose<'a>(
         return Err(doubts.which_model(&entry));
     }
     let (label, target) = (entry.label(), &entry.0[0].target);
-    let is_named_otherwise = words::has(&label, words::OTHER_MODELS)
+    let is_named_otherwise = words::has(&label, words::OTHER_MODELS) && target.is_native()
         || models::in_text(&label).is_some() && !target.is_named_only();
     if doubts.stated.is_none() && is_named_otherwise {
         return Err(doubts.other_model(&entry));

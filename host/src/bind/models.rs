@@ -45,6 +45,12 @@ fn by_equations(routine: &Routine) -> impl Iterator<Item = Target> {
     let text = format!("-{}-", words.join("-"))
         .replace('ö', "o")
         .replace("-vg-", "-variance-gamma-");
+    // The built-in `sabr` is Hagan's formula, which a right simulation of SABR would miss.
+    let text = if text.contains("-hagan-") {
+        text
+    } else {
+        text.replace("-sabr-", "-")
+    };
     let named = Blueprint::built_in_names().filter(move |name| text.contains(&format!("-{name}-")));
     let named = named.filter(|name| Model::parameter_names(name).is_none());
     named.map(|name| Target::new(name, None))

@@ -1,7 +1,7 @@
 //! What the user has said of a binding: `--model`, `--product`, `--entry` and `--bind`.
 
 use ridge_reference_pricers::Model;
-use ridge_repository::{Blueprint, Case, Contract, Product};
+use ridge_repository::{Blueprint, Case, Contract, Parameters, Product};
 
 use super::outline::Literal;
 use crate::pricer::{model_key, starting_case};
@@ -19,6 +19,8 @@ pub(crate) struct Wishes {
     pub product: Option<&'static str>,
     /// Those of a model that is not built in, where they are known.
     pub parameters: Option<Vec<String>>,
+    /// Values for them, at which to see what a routine returns.
+    pub values: Parameters,
     /// Whether a blueprint says what the pricer must take, so that a missing input is a finding and no doubt.
     pub has_contract: bool,
     /// Whether the blueprint describes a model of the user's, whatever its name.
@@ -35,7 +37,7 @@ pub(super) struct Target {
     /// Where these are unknown, each further argument is taken for one.
     pub parameters: Option<Vec<String>>,
     pub product: &'static str,
-    is_built_in: bool,
+    is_native: bool,
 }
 
 impl Target {
@@ -47,7 +49,7 @@ impl Target {
             model: built_in.map_or_else(|| model.to_owned(), |_| model_key(model)),
             parameters: names.or_else(|| parameters.cloned()).or_else(shipped),
             product: EUROPEAN,
-            is_built_in: built_in.is_some(),
+            is_native: built_in.is_some(),
         }
     }
 
@@ -57,7 +59,7 @@ impl Target {
         let has_others = wishes.parameters.is_some() && wishes.parameters != target.parameters;
         if target.is_named_only() && (has_others || wishes.is_own_model) {
             target.parameters.clone_from(&wishes.parameters);
-            target.is_built_in = false;
+            target.is_native = false;
         }
         target
     }
@@ -71,7 +73,11 @@ impl Target {
     }
 
     pub(super) fn is(&self, built_in: &str) -> bool {
-        self.is_built_in && self.model == built_in
+        self.is_native && self.model == built_in
+    }
+
+    pub(super) fn is_native(&self) -> bool {
+        self.is_native
     }
 
     pub(super) fn is_black_76(&self) -> bool {
@@ -105,8 +111,11 @@ impl Target {
     }
 
     /// A case on which to see what a routine returns.
-    pub(super) fn example(&self) -> Case {
+    pub(super) fn example(&self, wishes: &Wishes) -> Case {
         let mut case = starting_case(&self.model);
+        if !self.is_native && wishes.parameters.is_some() {
+            case.parameters = wishes.values.clone();
+        }
         case.product = self.payoff();
         if let Some(share) = case
             .input("barrier")
@@ -137,6 +146,7 @@ impl Wishes {
     }
 
     pub(crate) fn take_parameters_of(&mut self, case: &Case) {
+        self.values = case.parameters.clone();
         self.parameters = Some(
             case.parameters
                 .iter()

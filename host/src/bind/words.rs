@@ -15,7 +15,7 @@ const OTHERS: &str = "implied iv integrand payoff intrinsic parity bound bounds 
     display report summary table surface smile compare comparison convergence benchmark demo example \
     main test check verify validate calibrate calibration fit objective loss error errors portfolio \
     bond critical";
-/// Models that are not built in, and whose arguments can pass for those of one that is.
+/// Models whose arguments can pass for those of one that has a native reference.
 pub(super) const OTHER_MODELS: &str = "kou sabr cev nig cgmy vg";
 
 /// Whether a word of `name` is among the words of `list`.

@@ -51,6 +51,12 @@ pub(super) struct Arguments {
     /// The same, for a trusted pricer that is a command
     #[arg(long, value_name = "CMD", group = "trusted")]
     against_command: Option<String>,
+    /// As --entry, for the trusted pricer
+    #[arg(long, value_name = "NAME", value_delimiter = ',', requires = "trusted")]
+    against_entry: Vec<String>,
+    /// As --bind, for the trusted pricer
+    #[arg(long, value_name = "NAME=INPUT|NUMBER", value_parser = loading::named_value, requires = "trusted")]
+    against_bind: Vec<(String, String)>,
     /// The price tolerance as a share of the spot, such as 0.5bp [default: the blueprint's]
     #[arg(long, value_name = "SIZE", value_parser = basis_points)]
     tolerance: Option<f64>,
@@ -272,6 +278,21 @@ impl Arguments {
                 word(&path.as_ref()?.display().to_string())
             ))
         });
+        let of_the_trusted = (self
+            .against_command
+            .iter()
+            .map(|command| ("command", command.clone())))
+        .chain(
+            self.against_entry
+                .iter()
+                .map(|entry| ("entry", entry.clone())),
+        )
+        .chain(
+            self.against_bind
+                .iter()
+                .map(|(name, value)| ("bind", format!("{name}={value}"))),
+        )
+        .map(|(flag, value)| format!(" --against-{flag} {}", word(&value)));
         let switches = [
             (" --fail-fast", self.fail_fast),
             (" --no-offer", self.no_offer),
@@ -281,13 +302,7 @@ impl Arguments {
             .filter(|switch| switch.1)
             .map(|switch| switch.0);
         Invocation {
-            flags: files
-                .chain(
-                    self.against_command
-                        .iter()
-                        .map(|command| format!(" --against-command {}", word(command))),
-                )
-                .collect::<String>()
+            flags: files.chain(of_the_trusted).collect::<String>()
                 + &given
                     .table()
                     .map(|_| self.tables.words())
@@ -357,11 +372,17 @@ fn judge(
                 .cloned()
                 .map_or_else(|| product.select_for(plugin), Ok)
         })?;
-        // `--entry` and `--bind` are about the pricer that is judged.
-        let wishes = Wishes::default().under(&selected.contract);
+        let wishes = Wishes {
+            entries: arguments.against_entry.clone(),
+            binds: arguments.against_bind.clone(),
+            ..Wishes::default()
+        };
+        let wishes = wishes.under(&selected.contract);
         trusted.load(loader, &wishes, Some(selected.contract.default_case()))
     });
-    let trusted = trusted.transpose().context("the trusted pricer")?;
+    let trusted = trusted
+        .transpose()
+        .context("the trusted pricer, whose flags are --against-entry and --against-bind")?;
     let against = trusted.as_ref().map(Loaded::pricer);
     let mut report = with_progress((plugin, against), &given.name(), blueprint, &options)?;
     report.timing.load_seconds = load_seconds;

@@ -6,7 +6,7 @@ use crate::checks::{Family, MAX_RATIO, Residual, Wanted, greeks};
 use crate::investigate::region::Region;
 use crate::investigate::{Fault, Witness};
 use crate::measure::Blamed;
-use crate::oracle::label;
+use crate::oracle::{Source, label};
 use crate::plain::{self, number, size};
 use crate::requests::{History, Relation};
 
@@ -68,6 +68,14 @@ fn shortfall(witness: &Witness, residual: &Residual) -> String {
             let source = match (greek, &witness.response().case.greeks) {
                 (Some((_, true)), _) => "its own prices imply",
                 (_, Some(_)) => "the true one is",
+                _ if witness
+                    .valuation
+                    .accuracy()
+                    .and_then(|result| result.source)
+                    == Some(Source::Equations) =>
+                {
+                    "the reference from the equations gives"
+                }
                 _ => "the native reference gives",
             };
             format!("{source} {}", number(value))

@@ -35,7 +35,7 @@ impl Measurement {
                     .at
                     .iter()
                     .all(|(name, value)| case.input(name) == Some(value));
-                let is_excused = valuation.responses[0].outcome.is_err() && !result.failed();
+                let is_excused = result.misses_outside();
                 (is_there && is_excused && contract.is_at_an_outer_limit(case))
                     .then_some((valuation, result))
             })

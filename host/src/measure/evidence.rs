@@ -111,7 +111,7 @@ impl Evidence {
         };
         let distances = surfaces
             .par_iter()
-            .filter(|_| !harness.contract.can_go_negative)
+            .filter(|_| !harness.contract.can_go_negative && harness.contract.rules_out_arbitrage())
             .flat_map_iter(|surface| surface.chunks(span).map(distance::to_arbitrage_free));
         let normal = surfaces
             .iter()

@@ -206,7 +206,37 @@ impl<'a> Harness<'a> {
             Some(relation) if own.outcome.is_ok() => self.related(case, relation),
             _ => Vec::new(),
         };
-        self.judged(scenario, std::iter::once(own).chain(related).collect())
+        let mut valuation = self.judged(scenario, std::iter::once(own).chain(related).collect());
+        if valuation.has_failed() && self.breaks_down_at_a_limit(&valuation) == Some(true) {
+            (valuation.results.iter_mut()).for_each(|result| result.fails_above = None);
+            return Valuation::new(valuation.scenario, valuation.responses, valuation.results);
+        }
+        valuation
+    }
+
+    /// Whether an answer is wrong just at a limit outside the ranges, and no longer a hair's breadth from it.
+    /// A division by zero does that, where it gives a number in place of NaN.
+    fn breaks_down_at_a_limit(&self, valuation: &Valuation) -> Option<bool> {
+        const HAIR: f64 = 1e-6;
+        let slice = valuation
+            .slice()
+            .filter(|slice| self.contract.is_at_an_outer_limit(&slice.case))?;
+        let mut beside = slice.case.clone();
+        for (name, value) in self.oracle.limit_of(&slice.case)?.at.iter() {
+            let range = self.contract.ranges.get(name)?;
+            beside.set_input(
+                name,
+                value + HAIR * (value.clamp(range.low, range.high) - value),
+            );
+        }
+        let truth = slice.references.first()?;
+        let error = |answer: &Answer| {
+            (answer.prices().zip(truth.prices())).fold(0.0, |worst, (price, truth)| {
+                (price - truth).abs().max(worst)
+            })
+        };
+        let beside = self.checked(self.price(&beside), &beside).ok()?;
+        Some(error(&beside) < 0.01 * error(&slice.answer))
     }
 
     fn judged(&self, scenario: Scenario, responses: Vec<Response>) -> Valuation {

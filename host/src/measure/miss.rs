@@ -42,6 +42,13 @@ impl<'a> Miss<'a> {
     /// None where either price has no implied volatility.
     pub(crate) fn vol_points(&self) -> Option<f64> {
         self.slice.case.product.is_european().then_some(())?;
+        // Within the reference's own error, the difference of the volatilities is noise.
+        let bound = self
+            .slice
+            .references
+            .first()
+            .map_or(0.0, |best| best.bounds[self.residual.index]);
+        (self.source.is_none_or(Source::is_rough) || self.residual.size() > bound).then_some(())?;
         let vol = |price| (self.slice.expiry).vol_of(self.residual.side, self.strike(), price);
         let (found, wanted) = (self.residual.found, self.residual.wanted.value());
         Some(100.0 * (vol(found)? - vol(wanted)?).abs())

@@ -1,5 +1,7 @@
 //! The first lines of every format: may I use it, for what, and how far off can it be?
 
+use ridge_repository::Blueprint;
+
 use super::record::{Record, range_in_words, ranges_in_words};
 use super::rows::{Row, row, rows};
 use super::{Report, greeks};
@@ -129,7 +131,15 @@ impl Report {
                 "Options at the money on the paper's grid. Little else was tested."
             }
             _ if self.verdict == Verdict::Pass && !self.evidence.has_reference => {
-                "Unproved: no reference covers this model, so most prices were not compared with true ones."
+                let remedy = match Blueprint::built_in(&record.contract.model) {
+                    Some(Blueprint { name, .. }) => format!(
+                        "If it is the built-in `{name}`, write `extends = \"{name}\"`. Otherwise give the blueprint its `equations`."
+                    ),
+                    None => "To compare them all, give the blueprint the model's `equations`."
+                        .to_owned(),
+                };
+                let unproved = "Unproved: no reference covers this model, so most prices were not compared with true ones.";
+                return vec![unproved.to_owned(), remedy];
             }
             _ if self.verdict == Verdict::Pass => {
                 let maturities = range_in_words(record.contract.ranges["maturity"]);

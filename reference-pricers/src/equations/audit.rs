@@ -11,6 +11,7 @@ use super::value::Value;
 use super::{Described, Kind, local_vol, singular, smile};
 use crate::Prices;
 use crate::fourier::ORDER;
+use crate::kernel::Kernel;
 use crate::law::Law;
 use crate::slice::Slice;
 
@@ -56,7 +57,10 @@ impl Described {
         );
         match self.statement().kind {
             Kind::Transform => self.flaw_of_transform(slice),
-            Kind::Call | Kind::Smile => self.flaw_of_formula(slice),
+            Kind::Call => self
+                .flaw_of_formula(slice)
+                .or_else(|| self.lingering_time_value(slice)),
+            Kind::Smile => self.flaw_of_formula(slice),
             Kind::Factor => Factor::new(routine, &inputs, slice.maturity)
                 .map_or_else(Some, |factor| factor.flaw()),
             Kind::LocalVol => {
@@ -129,6 +133,21 @@ impl Described {
             })
     }
 
+    fn lingering_time_value(&self, slice: &Slice) -> Option<String> {
+        let at_once = Slice {
+            maturity: 1e-12 * slice.maturity,
+            ..*slice
+        };
+        let (spot, calls) = (slice.market.spot, smile::values(self, &at_once, f64::MAX));
+        calls.iter().zip(slice.strikes).find_map(|(call, &strike)| {
+            let payoff = (spot - strike).max(0.0);
+            ((call.value - payoff).abs() > call.error + 1e-3 * spot).then(|| {
+                let [call, payoff, strike] = [call.value, payoff, strike].map(short);
+                format!("as the maturity goes to 0, `call` goes to {call} at K = {strike}, and not to its payoff, {payoff}")
+            })
+        })
+    }
+
     fn flaw_of_transform(&self, slice: &Slice) -> Option<String> {
         let at_maturity = |maturity| {
             self.statement()
@@ -168,24 +187,31 @@ impl Described {
     fn arbitrage(&self, slice: &Slice) -> Option<String> {
         let (count, spacing) = LADDER;
         let spacing = spacing * self.deviation(&slice.market, slice.maturity).min(0.5);
-        let forward = slice.carry().value.exp() * slice.market.spot;
-        let strikes = Vec::from_iter(
-            (-count..=count).map(|step| forward * (f64::from(step) * spacing).exp()),
-        );
-        let prices = self.some_prices(&Slice {
-            strikes: &strikes,
-            ..*slice
-        })?;
-        let mut triples = strikes.windows(3).zip(prices.calls.windows(3));
-        triples.find_map(|(k, call)| {
-            let chord = call[0] + (call[2] - call[0]) * (k[1] - k[0]) / (k[2] - k[0]);
-            (call[1] - chord > 2.0 * prices.abs_error + HARMLESS * forward).then(|| {
-                format!(
-                    "`log_cf` is of no distribution: its density is negative near the price {}",
-                    short(k[1])
-                )
-            })
-        })
+        let moneyness = Vec::from_iter((-count..=count).map(|step| -f64::from(step) * spacing));
+        let log_cf = self
+            .statement()
+            .routine
+            .on_complex(&self.inputs(&slice.market, slice.maturity));
+        let capped = Characteristic::new(log_cf)?.invert(&moneyness, Kernel::CAPPED, HARMLESS)?;
+        // The strike and `E min(S, K)`, over the forward. The latter is concave.
+        let point = |index: usize| {
+            (
+                (-moneyness[index]).exp(),
+                capped.values[index] * (-0.5 * moneyness[index]).exp(),
+            )
+        };
+        let is_convex = |&index: &usize| {
+            let [below, here, above] = [index - 1, index, index + 1].map(point);
+            let chord = below.1 + (above.1 - below.1) * (here.0 - below.0) / (above.0 - below.0);
+            chord - here.1 > 4.0 * (capped.error + HARMLESS) * above.0.sqrt()
+        };
+        let index = (1..moneyness.len() - 1)
+            .find(is_convex)
+            .or_else(|| capped.out_of_bounds(&moneyness))?;
+        let price = short(point(index).0 * slice.carry().value.exp() * slice.market.spot);
+        Some(format!(
+            "`log_cf` is of no distribution: its density is negative near or beyond the price {price}"
+        ))
     }
 }
 
@@ -250,7 +276,7 @@ fn asymmetry(log_cf: &mut OnComplex) -> Option<String> {
         (gap - 2.0 * (right.error + left.error)) * right.re.min(0.0).exp() > HARMLESS
     })?;
     Some(format!(
-        "`log_cf` is of no real number: its values at u = {0} - i/2 and u = -{0} - i/2 are not conjugates. A factor `i` may be missing",
+        "`log_cf` is of no real number: its values at u = {0} - i/2 and u = -{0} - i/2 are not conjugates. A factor `i` may be missing, or a parameter may lie outside the model's domain",
         short(frequency(broken))
     ))
 }

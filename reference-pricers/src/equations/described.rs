@@ -247,8 +247,12 @@ impl Dynamics for Under<'_> {
     ) -> Option<Capped> {
         let (routine, inputs) = (self.routine(), self.model.inputs(&self.market, maturity));
         match self.model.statement().kind {
-            Kind::Transform => Characteristic::new(routine.on_complex(&inputs))?
-                .invert(moneyness, kernel, tolerance),
+            Kind::Transform => {
+                let found = Characteristic::new(routine.on_complex(&inputs))?
+                    .invert(moneyness, kernel, tolerance)?;
+                // Values are clamped to their bounds later, which would hide a transform of no distribution.
+                (!kernel.is_capped() || found.out_of_bounds(moneyness).is_none()).then_some(found)
+            }
             Kind::Factor => Factor::new(routine, &inputs, maturity)
                 .ok()?
                 .invert(moneyness, kernel, tolerance),

@@ -12,6 +12,7 @@ mod smile;
 mod syntax;
 mod transform;
 mod value;
+mod wide;
 
 use std::sync::Arc;
 

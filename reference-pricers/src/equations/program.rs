@@ -103,9 +103,11 @@ pub(super) fn without_comments(text: &str) -> Result<String, Mistake> {
     Ok(lines.collect::<Vec<_>>().join("\n"))
 }
 
-/// The name that each line with an `=` defines, its offset, and where its formula starts and ends.
-fn statements(text: &str) -> Result<Vec<(&str, usize, [usize; 2])>, Mistake> {
-    let (mut found, mut start) = (Vec::<(&str, usize, [usize; 2])>::new(), 0);
+/// The name that a line defines, its offset, and where its formula starts and ends.
+type Line<'a> = (&'a str, usize, [usize; 2]);
+
+fn statements(text: &str) -> Result<Vec<Line<'_>>, Mistake> {
+    let (mut found, mut start) = (Vec::<Line>::new(), 0);
     for line in text.split_inclusive('\n') {
         let (offset, end) = (
             start + line.len() - line.trim_start().len(),

@@ -7,6 +7,7 @@ use multiversion::multiversion;
 use super::functions::{Function, Operator};
 use super::program::{Program, Step, on};
 use super::value::Value;
+use super::wide::Wide;
 use crate::fourier::ORDER;
 
 #[derive(Debug)]
@@ -156,11 +157,39 @@ pub(super) struct OnComplex<'a> {
 impl OnComplex<'_> {
     pub fn at(&mut self, variable: &Lanes) -> Lanes {
         run(self.routine, &mut self.registers, variable);
-        self.registers[self.routine.results[0]]
+        let mut results = self.registers[self.routine.results[0]];
+        for k in 0..ORDER {
+            if !results.get(k).is_finite() {
+                results.set(k, self.without_overflow(variable.get(k)));
+            }
+        }
+        results
+    }
+
+    /// Many times slower.
+    fn without_overflow(&self, variable: Value) -> Value {
+        let (routine, constants) = (self.routine, &self.registers[..self.routine.fixed]);
+        let mut values = Vec::from_iter(constants.iter().map(|lanes| Wide::from(lanes.get(0))));
+        for &step in &routine.steps[routine.fixed..] {
+            values.push(match step {
+                Step::Apply(function, argument) => values[argument].apply(function),
+                Step::Binary(operator, left, right) => {
+                    values[left].combine(operator, values[right])
+                }
+                _ => variable.into(),
+            });
+        }
+        values[routine.results[0]].narrow()
     }
 
     pub fn at_one(&mut self, variable: Value) -> Value {
-        self.at(&Lanes::of(|_| variable)).get(0)
+        run(self.routine, &mut self.registers, &Lanes::of(|_| variable));
+        let result = self.registers[self.routine.results[0]].get(0);
+        if result.is_finite() {
+            result
+        } else {
+            self.without_overflow(variable)
+        }
     }
 }
 

@@ -12,8 +12,7 @@ pub(super) fn prices(law: &dyn Law, slice: &Slice, accuracy: f64) -> Option<Pric
         return None;
     }
     let call_and_put = |chance: Ball| {
-        let value = chance.value.clamp(0.0, 1.0);
-        let call = discount * Ball { value, ..chance };
+        let call = discount * chance.clamped(0.0, 1.0);
         [call, discount - call]
     };
     let chances = law.chances_above(slice, accuracy / discount.value)?;

@@ -183,3 +183,44 @@ fn right_equations_have_no_flaw() {
         }
     }
 }
+
+#[test]
+fn terms_may_overflow_where_the_transform_still_matters() {
+    // Meixner's model, as textbooks write it and with the large term taken out of the cosh.
+    let ending = "\nlog_cf = 2 * T * (log(cos(0.25)) - big + i * u * log(cos(sigma / 2 - 0.25) / cos(0.25)))";
+    let case = Case::base("black-scholes").with("maturity", 0.002);
+    let [plain, careful] = ["log(cosh(z))", "z + log((1 + exp(-2 * z)) / 2)"].map(|big| {
+        let model = described(
+            &format!("z = (sigma * u + i * 0.5) / 2\nbig = {big}{ending}"),
+            &case,
+        );
+        model
+            .price(&case.market, case.maturity, &case.strikes)
+            .unwrap()
+    });
+    case.assert_agree(&plain, &careful);
+}
+
+#[test]
+fn no_price_is_clamped_out_of_an_arbitrage() {
+    let case = Case::base("black-scholes").with("rate", 0.0);
+    let steep = described("implied_vol = sigma * exp(-20 * log(K / F))", &case);
+    let digital = steep.with_product(Product::Digital).unwrap();
+    let prices = digital
+        .price_within(&case.market, 1.0, &[100.0], 1e-6)
+        .unwrap();
+    assert!(prices.calls[0] > 2.0 && prices.puts[0] < -1.0, "{prices:?}");
+
+    // A stable law has no index above 2.
+    let unstable = described(
+        "log_cf = -T * sigma^2.2 * ((i * u)^2.2 - i * u) / cos(1.1 * pi)",
+        &case,
+    );
+    assert!(unstable.price(&case.market, 1.0, &[60.0]).is_err());
+    assert!(
+        unstable
+            .flaw(&case.market, 1.0, &[], true)
+            .unwrap()
+            .contains("no distribution")
+    );
+}

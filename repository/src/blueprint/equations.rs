@@ -1,5 +1,6 @@
 //! A model's equations in a blueprint, and what follows from them for the contract.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use ridge_reference_pricers::{Equations, Mistake, Model};
@@ -83,6 +84,9 @@ impl Contract {
         let Some(written) = &self.equations else {
             return Ok(());
         };
+        // In the order that a saved copy of the blueprint gives them, whatever it extends.
+        let in_order = BTreeMap::from_iter(self.defaults.parameters.iter());
+        self.defaults.parameters = in_order.into_iter().collect();
         let parameters = Vec::from_iter(self.defaults.parameters.iter().map(|(name, _)| name));
         let equations = Equations::parse(&written.text, &parameters)
             .map_err(|mistake| written.error(&mistake))?;

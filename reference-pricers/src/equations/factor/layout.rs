@@ -80,7 +80,18 @@ impl Layout<'_, '_> {
         let radians = self
             .samples(inside(0.5), inside(1.0))
             .map_or(0.0, |at| self.radians(&at, 0.5 * typical));
-        inside(self.wall_share / (2.0 * radians).max(1.0))
+        let variance = |share: f64| {
+            self.factor
+                .at(inside(share))
+                .map_or(0.0, |local| local.variance)
+        };
+        // A variance that has no bound at the wall makes the solution a power of the distance from it.
+        let share = if variance(1e-8) > 10.0 * variance(1e-4) {
+            self.wall_share.powi(3)
+        } else {
+            self.wall_share
+        };
+        inside(share / (2.0 * radians).max(1.0))
     }
 
     /// The edges on one side of `anchor` from near to far, and whether the last element is a buffer.
