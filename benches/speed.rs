@@ -35,7 +35,7 @@ fn main() {
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1))
         .configure_from_args();
-    for model in Blueprint::built_in_names() {
+    for model in Model::names() {
         let case = slice(model);
         let mut group = criterion.benchmark_group(model);
         group.sampling_mode(SamplingMode::Flat);

@@ -3,7 +3,7 @@
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use ridge_host::Blueprint;
+use ridge_reference_pricers::Model;
 
 use crate::support::{Desk, Output, root};
 
@@ -39,7 +39,7 @@ fn new_build_validate() {
 #[test]
 fn every_other_template_builds_and_says_that_it_is_unwritten() {
     let desk = Desk::new();
-    for model in Blueprint::built_in_names().skip(1) {
+    for model in Model::names().skip(1).chain(["cev"]) {
         desk.run(&format!("new {model} --model {model}"))
             .expect(0, "");
         desk.run(&format!("build {model}")).expect(0, "");

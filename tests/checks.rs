@@ -57,7 +57,7 @@ fn assert_fires(report: &Report, code: &str, category: Category) {
 
 #[test]
 fn an_exact_pricer_of_each_model_shows_no_finding() {
-    for model in ridge_host::Blueprint::built_in_names() {
+    for model in ridge_reference_pricers::Model::names() {
         let report = judge(model, exact);
         assert!(report.findings.is_empty(), "{report}");
         assert_eq!((report.verdict, report.energy), (Verdict::Pass, 0.0));

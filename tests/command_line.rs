@@ -75,7 +75,13 @@ fn what_cannot_be_judged_is_one_line_and_exit_2() {
     let validate = |path| Output::of(host().arg("validate").arg(path));
     validate(root().join("missing.wasm")).assert_one_line_error("missing.wasm: No such file");
     validate(root().join("Cargo.toml")).assert_one_line_error("not a plugin");
-    validate(fixture("double-heston")).assert_one_line_error("--blueprint");
+    let unknown = Output::of(
+        host()
+            .arg("validate")
+            .arg(fixture("heston"))
+            .args(["--model", "meixner"]),
+    );
+    unknown.assert_one_line_error("--blueprint");
     let misspelt = Output::of(
         host()
             .arg("validate")

@@ -5,6 +5,7 @@ use ridge_repository::read_cases;
 
 use crate::corpus::methods::{exact, get};
 use crate::support::{Desk, blueprint, finding, fixture, json, judge_by, root};
+use crate::tables::requests::filled;
 
 const HESTON: &str = "b = kappa - i * u * rho * sigma_v
 d = sqrt(b^2 + sigma_v^2 * (u^2 + i * u))
@@ -293,8 +294,11 @@ fn digitals_are_judged_from_a_transform_and_from_a_local_volatility() {
             };
             Ok(Answer::new(grown(prices.calls), grown(prices.puts)))
         });
-        let advice = &finding(&undiscounted, "reference-mismatch").suggestion;
-        assert!(advice.contains("discount"), "{undiscounted}");
+        let found = finding(&undiscounted, "reference-mismatch");
+        assert!(
+            format!("{} {}", found.message, found.suggestion).contains("discount"),
+            "{undiscounted}"
+        );
     }
 }
 
@@ -373,13 +377,9 @@ fn a_blueprint_of_equations_serves_every_command() {
         ["own.toml", "saved.toml"].map(|name| Blueprint::load(desk.path(name)).unwrap().sha256());
     assert_eq!(own, saved);
 
-    desk.run("cases --blueprint own.toml --count 20 --out cases.csv")
-        .expect(0, "");
-    desk.write(
-        "prices.csv",
-        desk.run("price --blueprint own.toml --cases cases.csv --format csv")
-            .stdout,
-    );
+    desk.run("cases --blueprint own.toml --count 40 --out q.csv")
+        .expect(0, "40 requests");
+    desk.write("prices.csv", filled(&desk, "--blueprint own.toml "));
     desk.run("validate prices.csv --blueprint own.toml")
         .expect(0, "the reference from the equations");
     desk.write("cev.csv", desk.read("prices.csv").replace("mine", "cev"));

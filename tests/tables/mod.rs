@@ -1,7 +1,7 @@
 //! Tables of prices: verdicts, causes, requests, and what is written back.
 
 mod causes;
-mod requests;
+pub mod requests;
 mod samples;
 mod verdicts;
 

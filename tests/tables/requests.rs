@@ -5,7 +5,7 @@ use ridge_repository::{Blueprint, read_cases};
 use crate::support::Desk;
 
 /// With the prices that `price` gives, which has the same rows in the same order.
-fn filled(desk: &Desk, pricer: &str) -> String {
+pub fn filled(desk: &Desk, pricer: &str) -> String {
     let answers = desk
         .run(&format!("price {pricer}--cases q.csv --format csv"))
         .expect(0, "")

@@ -21,6 +21,8 @@ pub(crate) struct Wishes {
     pub parameters: Option<Vec<String>>,
     /// Values for them, at which to see what a routine returns.
     pub values: Parameters,
+    /// Those that have a unit of their own.
+    pub amounts: Vec<String>,
     /// Whether a blueprint says what the pricer must take, so that a missing input is a finding and no doubt.
     pub has_contract: bool,
     /// Whether the blueprint describes a model of the user's, whatever its name.
@@ -140,6 +142,7 @@ impl Wishes {
             self.product = Some(contract.product().name());
         }
         self.has_contract = true;
+        self.amounts = contract.amounts();
         self.is_own_model = !contract.is_native;
         self.take_parameters_of(&contract.default_case());
         self

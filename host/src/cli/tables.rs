@@ -88,6 +88,7 @@ impl Flags {
                 }
             }),
             parameters: wishes.parameters.clone(),
+            amounts: wishes.amounts.clone(),
             product: wishes.product,
             binds: Some(wishes.binds.clone()),
             sheet: self.sheet.clone(),

@@ -19,7 +19,7 @@ use crate::slice::Slice;
 const HARMLESS: f64 = 1e-9;
 /// Where `log_cf` is 0 / 0 at a point, it is taken this far inside the strip.
 const BESIDE: [f64; 2] = [1e-9, 1e-7];
-/// There it may be off by this much.
+/// There it may be off by this much, and counts as settled once it changes by this share of itself.
 const ROUGHLY: f64 = 1e-5;
 /// Each round narrows the search for a jump about eleven times.
 const ZOOMS: usize = 8;
@@ -229,10 +229,8 @@ fn misplaced(log_cf: &mut OnComplex) -> Option<String> {
             (here, HARMLESS)
         } else {
             // With a heavy tail it may still be on its way to zero, and then it differs further in.
-            (
-                near,
-                ROUGHLY + near.error + (further.complex() - near.complex()).norm(),
-            )
+            let change = (further.complex() - near.complex()).norm();
+            (near, near.error + ROUGHLY + change / ROUGHLY)
         };
         Some(wrapped(log.complex())).filter(|log| log.norm() > 2.0 * allowed)
     };

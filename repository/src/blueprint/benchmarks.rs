@@ -97,6 +97,7 @@ pub(super) fn add(contract: &mut Contract, folder: &Path, name: &Path) -> Result
     );
     let place = path.display().to_string();
     let wishes = Wishes {
+        amounts: contract.amounts(),
         purpose: Purpose::Benchmark,
         model: Some(contract.model.clone()),
         parameters: Some(

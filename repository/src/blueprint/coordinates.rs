@@ -12,6 +12,15 @@ impl Contract {
             || self.per_spot.iter().any(|name| name == input)
     }
 
+    /// The parameters whose ranges are shares of the spot, or multiples of a unit.
+    pub fn amounts(&self) -> Vec<String> {
+        self.per_spot
+            .iter()
+            .chain(self.units.keys())
+            .cloned()
+            .collect()
+    }
+
     /// Every input of `case`, as the ranges measure it.
     pub fn coordinates<'c>(&self, case: &'c Case) -> impl Iterator<Item = (&'c str, f64)> {
         (case.inputs()).map(move |(name, value)| (name, value / self.unit_of(case, name)))

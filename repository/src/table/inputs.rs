@@ -34,6 +34,7 @@ pub(super) enum Yield {
 #[derive(Debug)]
 pub(super) struct Inputs {
     pub model: String,
+    pub amounts: Vec<String>,
     pub spot: Option<usize>,
     pub strike: Option<usize>,
     /// The first gives the maturity, and the others must agree with it.
@@ -180,6 +181,7 @@ impl Binder<'_> {
         };
         let inputs = Inputs {
             model: target.model.clone(),
+            amounts: target.amounts.clone(),
             spot: if is_black_76 {
                 forward.or(spot)
             } else {

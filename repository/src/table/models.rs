@@ -22,6 +22,8 @@ const LOGNORMAL: &str = "black-scholes";
 pub(super) struct Target {
     pub model: String,
     pub parameters: Vec<String>,
+    /// Those that have a unit of their own, as Bachelier's `sigma` has.
+    pub amounts: Vec<String>,
     /// False for a model that no blueprint describes. Each further column of numbers is then taken for a parameter.
     pub is_known: bool,
 }
@@ -31,6 +33,7 @@ impl Target {
         Some(Self {
             model: model.to_owned(),
             parameters: Blueprint::built_in_parameters(model)?,
+            amounts: Blueprint::built_in(model)?.contract.amounts(),
             is_known: true,
         })
     }
@@ -155,6 +158,10 @@ impl Binder<'_> {
         };
         Target {
             model: model.to_owned(),
+            amounts: match &built_in {
+                Some(built_in) => built_in.amounts.clone(),
+                None => self.wishes.amounts.clone(),
+            },
             is_known: described.is_some() || built_in.is_some(),
             parameters: described
                 .or(built_in.map(|target| target.parameters))

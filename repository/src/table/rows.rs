@@ -146,10 +146,10 @@ impl<'a> Reader<'a> {
                 self.kept(self.columns.number(self.row, *column))
                     .map_or(f64::NAN, |number| number.value)
             }
-            // Bachelier's is in units of the price, and so may have any size.
+            // An amount, as Bachelier's `sigma` is, may have any size.
             () => self.share(
                 *column,
-                if inputs.model == "bachelier" {
+                if inputs.model == "bachelier" || inputs.amounts.contains(name) {
                     ""
                 } else {
                     name

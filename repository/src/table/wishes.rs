@@ -55,6 +55,8 @@ pub struct Wishes {
     pub model: Option<String>,
     /// That model's parameters, where a blueprint describes it.
     pub parameters: Option<Vec<String>>,
+    /// Those of them that have a unit of their own, and so may have any size.
+    pub amounts: Vec<String>,
     /// The product of rows that name none.
     pub product: Option<&'static str>,
     /// A column and what it holds, or an input and its value. None where `--bind` cannot be given.
