@@ -158,7 +158,7 @@ def test_other_units_get_a_wrapper_that_works():
 @pytest.mark.parametrize(
     "pricer",
     [
-        "def kou_price(S, K, T, r, sigma, lam, p, eta1, eta2): return bs_call(S, K, T, r, sigma)",
+        "def kou_price(S, K, T, r, sigma, lam, p, eta1, eta2, skew): return bs_call(S, K, T, r, sigma)",
         "def kou_price(S, K, T, r, sigma, lam=1.0, p=0.4, eta1=9.0): return bs_call(S, K, T, r, sigma)",
         "def vg_price(S, K, T, r, sigma, nu, skew): return bs_call(S, K, T, r, sigma)",
         "def mjd(S, K, days, r, sigma, lam, mu_j, sigma_j): return bs_call(S, K, days, r, sigma)",
