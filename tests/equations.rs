@@ -275,8 +275,8 @@ fn dynamics_alone_pass_a_right_pricer_and_name_a_wrong_ones_slip() {
 }
 
 #[test]
-fn digitals_are_judged_from_a_transform_and_from_a_smile() {
-    for model in ["nig", "sabr"] {
+fn digitals_are_judged_from_a_transform_and_from_a_local_volatility() {
+    for model in ["nig", "cev"] {
         let blueprint = blueprint(&format!(
             "extends = '{model}'\n[contract]\nproduct = 'digital'\nsearch_requests = 20"
         ));
