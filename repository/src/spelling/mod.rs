@@ -14,6 +14,7 @@ pub enum Likeness {
 }
 
 /// An input, its usual spellings, and its possible ones. Letter case and separators do not count.
+/// Only the strikes have plurals: any other such argument wants a list, and would be given one number.
 const SPELLINGS: [(&str, &str, &str); 28] = [
     (
         "spot",
@@ -21,7 +22,7 @@ const SPELLINGS: [(&str, &str, &str); 28] = [
          underlying_spot asset asset_price share_price current_price current_stock_price initial_price \
          initial_stock_price initial_spot und_px und_price underlying_px underlying_last \
          start_price",
-        "x0 price0 px und spots",
+        "x0 price0 px und",
     ),
     (
         "strike",
@@ -35,13 +36,13 @@ const SPELLINGS: [(&str, &str, &str); 28] = [
          time_to_expiry time_to_expiration time_to_exp years_to_expiry years_to_maturity \
          years_to_expiration maturity_years expiry_years time_years time_in_years tenor_years \
          time_to_expiry_years time_to_maturity_years year_fraction expiry_time maturity_time",
-        "time term mat horizon expiries maturities",
+        "time term mat horizon",
     ),
     (
         "rate",
         "r r0 rd rfr intr risk_free risk_free_rate riskless_rate interest interest_rate \
          risk_free_interest_rate rf_rate short_rate discount_rate domestic_rate r_dom int_rate",
-        "rf ir rates",
+        "rf ir",
     ),
     (
         "dividend_yield",
@@ -55,7 +56,7 @@ const SPELLINGS: [(&str, &str, &str); 28] = [
         "vol volatility sig σ implied_vol implied_volatility annual_vol annual_volatility \
          diffusion_vol diffusion_volatility diffusive_vol diff_vol sigma_diff sigma_diffusion",
         "v iv sigma_n vol_n normal_vol normal_volatility normal_sigma sigma_normal vol_normal \
-         sigma_abs abs_vol bachelier_vol black_vol ivol imp_vol impl_vol vols sigmas volatilities",
+         sigma_abs abs_vol bachelier_vol black_vol ivol imp_vol impl_vol",
     ),
     (
         "v0",
