@@ -14,7 +14,7 @@ pub enum Likeness {
 }
 
 /// An input, its usual spellings, and its possible ones. Letter case and separators do not count.
-/// Only the strikes have plurals: any other such argument wants a list, and would be given one number.
+/// Leave out plurals such as `vols`: that argument wants a list, and would be given one number.
 const SPELLINGS: [(&str, &str, &str); 28] = [
     (
         "spot",
