@@ -10,6 +10,7 @@ use super::Sources;
 use crate::compile::Rejection;
 use crate::plain;
 
+const MAX_DEPTH: usize = 256;
 /// Any other, or none, makes the compiler take a token tree.
 const FRAGMENTS: [&str; 12] = [
     "block", "expr", "ident", "item", "lifetime", "literal", "meta", "pat", "path", "stmt", "ty",
@@ -123,6 +124,7 @@ fn inspect_tokens(source: &str) -> Result<(), Objection> {
                 .to_owned(),
             is_syntax: true,
         })?;
+    require_shallow(stream.clone())?;
     // The compiler skips a header between lines of dashes, and would then read other tokens than we do.
     if let Some(TokenTree::Punct(first)) = stream
         .clone()
@@ -152,6 +154,26 @@ fn inspect_tokens(source: &str) -> Result<(), Objection> {
                 TokenTree::Ident(ident) if name(ident) == "macro_rules" => {
                     macro_definition(ident.span(), &tokens[index + 1..])?
                 }
+                _ => {}
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Printing a group of tokens recurses into it, which would overflow our own stack.
+fn require_shallow(stream: TokenStream) -> Result<(), Objection> {
+    let mut waiting = vec![(stream, 0)];
+    while let Some((stream, depth)) = waiting.pop() {
+        for token in stream {
+            match token {
+                TokenTree::Group(group) if depth == MAX_DEPTH => {
+                    return object(
+                        group.span(),
+                        format!("brackets may nest {MAX_DEPTH} deep at most"),
+                    );
+                }
+                TokenTree::Group(group) => waiting.push((group.stream(), depth + 1)),
                 _ => {}
             }
         }
