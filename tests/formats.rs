@@ -73,6 +73,31 @@ fn a_plugins_words_stay_text_in_every_format() {
 }
 
 #[test]
+fn the_ten_annotations_that_github_shows_are_the_worst() {
+    let desk = Desk::new();
+    let names = ["black-scholes", "heston-draft", "returns-nan"];
+    names.iter().for_each(|name| desk.copy(name, name));
+    let words = format!("validate {} --no-offer --format github", names.join(" "));
+    let printed = desk.run(&words).expect(1, "PASS").stdout;
+    let titles = printed
+        .lines()
+        .filter_map(|line| line.strip_prefix("::")?.split("::").next());
+    let titles = Vec::from_iter(titles);
+    assert_eq!(
+        titles[..2],
+        [
+            "error title=returns-nan fails",
+            "error title=heston-draft fails"
+        ]
+    );
+    assert!(
+        titles[2].contains("returns-nan [BUG]") && titles[3].contains("heston-draft ["),
+        "{titles:?}"
+    );
+    assert!(titles.is_sorted_by_key(|title| title.starts_with("notice")));
+}
+
+#[test]
 fn a_files_name_cannot_forge_a_verdict() {
     let desk = Desk::new();
     desk.copy("returns-nan", "a\nPASS  b.wasm");

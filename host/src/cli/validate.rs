@@ -187,14 +187,14 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
             }(&format!("{gap}{text}"));
         }
         // A closed pipe ends the work, unless files are still to come of it.
-        if arguments.out.is_some() || !format.streams() {
+        if arguments.out.is_some() || format.has_an_ending() {
             outcomes.extend(outcome);
         } else if printed.is_err() {
             break;
         }
     }
-    if !format.streams() {
-        printed = print(&format.render(&outcomes)?);
+    if format.has_an_ending() && printed.is_ok() {
+        printed = print(&format.ending(&outcomes)?);
     }
     write(&outcomes)?;
     printed.map(|()| status)

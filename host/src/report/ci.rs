@@ -1,5 +1,6 @@
 //! The formats that CI systems show: JUnit and GitHub's annotations.
 
+use std::cmp::Ordering;
 use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, Property, TestCase, TestCaseStatus, TestSuite};
@@ -105,7 +106,34 @@ fn test_cases(outcome: &Outcome, report: &Report) -> Vec<TestCase> {
     cases.collect()
 }
 
-pub(super) fn annotations(outcome: &Outcome) -> String {
+/// GitHub shows only the first ten errors of a step. So each pricer's verdict comes first, the worst
+/// pricer's at the top, and then the first finding of each, the second, and so on.
+pub(super) fn annotations(outcomes: &[Outcome]) -> String {
+    let badness = |outcome: &Outcome| match &outcome.report {
+        Ok(report) => {
+            let accuracy = &report.accuracy.measured;
+            (
+                Some(accuracy.severity),
+                accuracy.contract.worst_bp.unwrap_or(f64::INFINITY),
+            )
+        }
+        Err(_) => (None, 0.0),
+    };
+    let mut outcomes = Vec::from_iter(outcomes);
+    outcomes.sort_by(|a, b| {
+        badness(b)
+            .partial_cmp(&badness(a))
+            .unwrap_or(Ordering::Equal)
+    });
+    let numbered = outcomes
+        .into_iter()
+        .flat_map(|it| annotations_of(it).into_iter().enumerate());
+    let mut numbered = Vec::from_iter(numbered);
+    numbered.sort_by_key(|(place, line)| (!line.starts_with("::error"), *place));
+    numbered.into_iter().map(|(_, line)| line).collect()
+}
+
+fn annotations_of(outcome: &Outcome) -> Vec<String> {
     let data = |text: &str| {
         text.replace('%', "%25")
             .replace('\r', "%0D")
@@ -124,7 +152,7 @@ pub(super) fn annotations(outcome: &Outcome) -> String {
     };
     let report = match &outcome.report {
         Ok(report) => report,
-        Err(error) => return annotate("error", "could not be judged", error),
+        Err(error) => return vec![annotate("error", "could not be judged", error)],
     };
     let summary = rows::to_text(&report.summary()).join("\n");
     let summary = (report.verdict == Verdict::Fail).then(|| annotate("error", "fails", &summary));

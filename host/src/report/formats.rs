@@ -30,6 +30,19 @@ impl Format {
         !matches!(self, Self::Junit | Self::Html)
     }
 
+    /// What is left to print once every plugin has been judged, where anything is.
+    pub(crate) fn ending(self, outcomes: &[Outcome]) -> anyhow::Result<String> {
+        match self {
+            Self::Github => Ok(ci::annotations(outcomes)),
+            _ if self.streams() => Ok(String::new()),
+            _ => self.render(outcomes),
+        }
+    }
+
+    pub(crate) fn has_an_ending(self) -> bool {
+        self == Self::Github || !self.streams()
+    }
+
     /// A file must name the errors too, which a terminal shows on standard error.
     pub(crate) fn render_file(self, outcomes: &[Outcome]) -> anyhow::Result<String> {
         let errors = outcomes.iter().filter(|_| self == Self::Text);
@@ -57,7 +70,7 @@ impl Format {
                 .join("\n")
         };
         Ok(match self {
-            Self::Text => texts(),
+            Self::Text | Self::Github => texts(),
             Self::Json => reports
                 .iter()
                 .map(|(_, report)| plain::json(report))
@@ -69,7 +82,6 @@ impl Format {
                 .collect::<Vec<_>>()
                 .join("\n"),
             Self::Html => html::of_reports(&reports, &errors)?,
-            Self::Github => texts() + &outcomes.iter().map(ci::annotations).collect::<String>(),
         })
     }
 }
