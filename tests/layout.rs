@@ -11,7 +11,7 @@ use crate::support::root;
 /// From the top down, as `docs/architecture.md` shows them. Each may use those that follow it.
 const ORDER: &str = "cli run validate report assess diagnose investigate measure products requests checks \
     oracle generate load compile sandbox bind launch \
-    options limits parallel pricer templates folders error plain";
+    options limits parallel pricer signature templates folders error plain";
 
 type ModulePath = Vec<String>;
 

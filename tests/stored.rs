@@ -86,6 +86,27 @@ fn a_run_with_a_python_pricer_opens_whole() {
 }
 
 #[test]
+fn a_run_that_knew_no_cost_is_optimized() {
+    let desk = stored("format-1-passed");
+    let before = desk.json("run/summary.json");
+    desk.run("run run").expect(0, "The pricer is run/best.wasm");
+    assert_eq!(desk.json("run/summary.json"), before);
+    (1..=4).for_each(|turn| desk.write(&format!("replies/{turn}.md"), ""));
+    let cheaper = include_str!("../host/templates/guest/black-scholes.rs.txt");
+    desk.write("replies/5.md", format!("```rust\n{cheaper}```"));
+    desk.run("run run --optimize 1 --generator replay:replies")
+        .expect(0, "The pass of iteration 4 cost");
+    let entry = "black-scholes-closed-form-persistent-error";
+    desk.run(&format!("repo show {entry}"))
+        .expect(0, "Stop tuning");
+    assert!(
+        !desk
+            .read("run/iterations/005/prompt.md")
+            .contains("Stop tuning")
+    );
+}
+
+#[test]
 fn a_later_format_is_refused_and_left_alone() {
     let desk = stored("format-1");
     let later = desk

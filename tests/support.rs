@@ -44,6 +44,7 @@ fn plain_host() -> std::process::Command {
         .env("CARGO_NET_OFFLINE", "true");
     for name in [
         "ANTHROPIC_API_KEY",
+        "ANTHROPIC_AUTH_TOKEN",
         "OPENAI_API_KEY",
         "ANTHROPIC_BASE_URL",
         "OPENAI_BASE_URL",
@@ -153,13 +154,18 @@ impl Output {
 
     #[track_caller]
     pub fn assert_one_line_error(&self, part: &str) {
+        // Whichever test comes first has the SDK compiled, and is told so.
+        let lines = self
+            .stderr
+            .lines()
+            .filter(|line| !line.starts_with("note: compiling the SDK"));
         assert_eq!(
             (self.code, self.stdout.as_str()),
             (2, ""),
             "{}",
             self.stderr
         );
-        assert_eq!(self.stderr.lines().count(), 1, "{}", self.stderr);
+        assert_eq!(lines.count(), 1, "{}", self.stderr);
         assert!(self.stderr.contains(part), "{}", self.stderr);
     }
 }

@@ -126,6 +126,25 @@ impl Request {
         find(&self.parameters, "parameter", name)
     }
 
+    /// The factor by which to raise the numerical control that the pricer reports as `control`.
+    ///
+    /// It is 1 in production, and doubles with each level of `refinement`. The host also doubles
+    /// it for one control at a time, to tell which of several is too coarse.
+    ///
+    /// ```
+    /// # use ridge_guest_sdk::{Market, Request};
+    /// let mut request = Request::new(Market::new(100.0, 0.0, 0.0), 1.0, [100.0]);
+    /// assert_eq!(50 * request.resolution("steps"), 50);
+    /// request.refinement = 2;
+    /// assert_eq!(50 * request.resolution("steps"), 200);
+    /// ```
+    pub fn resolution(&self, control: &str) -> usize {
+        const MAX_LEVEL: u8 = 16;
+        let is_singled_out =
+            (self.parameters.iter()).any(|(name, _)| name.strip_prefix("refine:") == Some(control));
+        1 << (self.refinement.min(MAX_LEVEL) + u8::from(is_singled_out))
+    }
+
     /// A model parameter that must be finite and in a range, such as `0.0..` or `-1.0..=1.0`.
     ///
     /// ```

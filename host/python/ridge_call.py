@@ -63,7 +63,7 @@ class Call:
     def build(self, record: Json, function: Any = None) -> Any:
         positional, named = [], {}
         for given in record["arguments"]:
-            value = self.value(given["value"], given["wants_a_list"])
+            value = self.value(given["value"], given["wants_a_list"], given["name"])
             if given["passing"] == "rest":
                 named.update(value)
             elif given["passing"] == "name":
@@ -78,7 +78,7 @@ class Call:
             return types.SimpleNamespace(**named)
         return (function or self.pricer.resolve(record["name"]))(*positional, **named)
 
-    def value(self, value: str | Json, wants_a_list: bool = False) -> Any:
+    def value(self, value: str | Json, wants_a_list: bool = False, argument: str = "") -> Any:
         kind, content = tagged(value)
         refinement = self.case.get("refinement", 0)
         if kind == "input":
@@ -95,7 +95,8 @@ class Call:
         if kind == "discount":
             return math.exp(-self.inputs["rate"] * self.inputs["maturity"])
         if kind == "resolution":
-            return (content // 2 << refinement + 1) + content % 2
+            is_singled_out = f"refine:{argument}" in self.inputs
+            return (content // 2 << refinement + 1 + is_singled_out) + content % 2
         if kind == "side":
             return self.literal(content[self.invocation["side"] == "put"])
         if kind == "fixed":

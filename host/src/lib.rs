@@ -45,6 +45,7 @@ mod report;
 mod requests;
 mod run;
 mod sandbox;
+mod signature;
 mod templates;
 mod validate;
 

@@ -7,7 +7,6 @@ use ridge_repository::{Case, Product};
 
 use crate::bind::{Language, Wishes};
 use crate::compile::{self, Notice};
-use crate::error::Advice;
 use crate::limits::Limits;
 use crate::pricer::Pricer;
 use crate::sandbox::process::{Program, PythonFiles};
@@ -68,7 +67,7 @@ impl Loader {
         let bytes = match compile::language(path) {
             Some(_) => {
                 path.metadata()?;
-                compile::build(path, wishes, &self.settings, tell)?.map_err(Advice::from)?
+                compile::build(path, wishes, &self.settings, tell)??
             }
             None => {
                 let bytes = sandbox::read(path).map_err(anyhow::Error::msg)?;

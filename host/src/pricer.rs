@@ -8,10 +8,13 @@ pub(crate) use ridge_repository::{Side, Sides};
 use serde::{Deserialize, Serialize};
 
 use crate::plain;
+use crate::signature::Signature;
 
 const MAX_DIAGNOSTICS: usize = 16;
 const MAX_NOTES: usize = 64;
 pub(crate) const MAX_NAME_CHARS: usize = 60;
+/// A parameter whose name is this and a control's asks for that control alone to be doubled.
+pub(crate) const REFINE: &str = "refine:";
 
 /// What a pricer says of itself. It selects a blueprint; it never sets a range or a tolerance.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -87,6 +90,9 @@ pub struct Offer {
     pub has_other_products: bool,
     /// Whether its file shows a Greek that is not judged.
     pub has_other_greeks: bool,
+    /// Reports leave it out.
+    #[serde(skip_serializing)]
+    pub signature: Signature,
 }
 
 impl Offer {
@@ -238,12 +244,18 @@ pub struct Call {
     pub outcome: Result<Answer, Failure>,
     /// The fuel spent; zero for native code.
     pub fuel: u64,
+    /// What a process spent on it.
+    pub(crate) cpu_seconds: f64,
 }
 
 impl Call {
     /// A call's result and cost.
     pub fn new(outcome: Result<Answer, Failure>, fuel: u64) -> Self {
-        Self { outcome, fuel }
+        Self {
+            outcome,
+            fuel,
+            cpu_seconds: 0.0,
+        }
     }
 
     /// The answer, provided that it holds one finite value per strike of `case`.

@@ -17,6 +17,10 @@ const TEMPLATES: &[(&str, &str)] = &[
         include_str!("../templates/prompts/generate.md"),
     ),
     (
+        "interface.md",
+        include_str!("../templates/prompts/interface.md"),
+    ),
+    (
         "review-blueprint.md",
         include_str!("../templates/prompts/review-blueprint.md"),
     ),

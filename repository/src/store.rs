@@ -1,27 +1,68 @@
 //! Writes that survive a kill, a full disk and a second process.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
 use crate::Error;
 
+/// Starts the name of a file that has yet to take its place.
+const PARTIAL: &str = ".partial-";
+
 /// Replaces the file in one step, so that a reader sees all of the old content or all of the new.
 pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Error> {
-    let attempt = || -> std::io::Result<()> {
+    let attempt = || -> io::Result<()> {
         let folder = folder_of(path);
         fs::create_dir_all(folder)?;
+        let fill = |mut file: &File| {
+            file.write_all(content.as_ref())
+                .and_then(|()| file.sync_all())
+        };
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(PARTIAL);
+        // A file that gets its name only once it is whole leaves nothing behind if the process is killed.
+        #[cfg(target_os = "linux")]
+        if let Ok(file) = nameless::create(folder) {
+            fill(&file)?;
+            if let Ok(named) = builder.make_in(folder, |name| nameless::link(&file, name)) {
+                return Ok(named.persist(path)?);
+            }
+        }
         // The default would make the file private, whatever the user's umask.
-        let create = |path: &Path| File::create_new(path);
-        let mut file = tempfile::Builder::new()
-            .prefix(".partial-")
-            .make_in(folder, create)?;
-        file.write_all(content.as_ref())?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
+        let file = builder.make_in(folder, |name| File::create_new(name))?;
+        fill(file.as_file())?;
+        Ok(file.persist(path).map(drop)?)
     };
     attempt().map_err(|error| Error::new(path.display(), format!("could not write: {error}")))
+}
+
+#[cfg(target_os = "linux")]
+mod nameless {
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::path::Path;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    pub(super) fn create(folder: &Path) -> io::Result<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        Ok(open(folder, flags, Mode::from_raw_mode(0o666))?.into())
+    }
+
+    pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
+        let itself = format!("/proc/self/fd/{}", file.as_raw_fd());
+        Ok(linkat(CWD, itself, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+    }
+}
+
+/// Removes what a killed [`write`] left in `folder`. The caller must hold the folder's lock.
+#[doc(hidden)]
+pub fn sweep(folder: &Path) {
+    let items = folder.read_dir().into_iter().flatten().flatten();
+    for item in items.filter(|item| item.file_name().to_string_lossy().starts_with(PARTIAL)) {
+        let _ = fs::remove_file(item.path());
+    }
 }
 
 /// The folder that holds `path`.

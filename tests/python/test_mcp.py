@@ -1,11 +1,13 @@
 """`ridge-host mcp`, as the reference Python client sees it."""
 
+import json
 import os
 from contextlib import asynccontextmanager
 
 import anyio
+import jsonschema
 import pytest
-from harness import HOST, PATIENCE_SECONDS, ROOT, TARGET, plugin, write
+from harness import HOST, PATIENCE_SECONDS, ROOT, TARGET, plugin, run, write
 from mcp import Client, StdioServerParameters
 from pricers import FORMULA
 
@@ -50,7 +52,24 @@ async def test_lists_its_tools(mode):
         tools = (await client.list_tools()).tools
     names = {"get_blueprint", "get_sdk_guide", "build", "validate", "price", "search_repository"}
     assert {tool.name for tool in tools} == names
-    assert all(tool.description for tool in tools)
+    assert all(tool.description and tool.annotations.title for tool in tools)
+    assert [tool.name for tool in tools if not tool.annotations.read_only_hint] == ["build"]
+    # The client holds every result in these tests to its tool's schema.
+    for tool in tools:
+        jsonschema.validate({"error": "no such file"}, tool.output_schema)
+        with pytest.raises(jsonschema.ValidationError):
+            jsonschema.validate({"error": 1}, tool.output_schema)
+
+
+def test_a_malformed_line_gets_an_error_and_the_next_an_answer():
+    hello = {"protocolVersion": "2025-06-18", "capabilities": {}, "clientInfo": {"name": "x", "version": "1"}}
+    start = json.dumps({"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": hello})
+    ready = '{"jsonrpc":"2.0","method":"notifications/initialized"}'
+    ping = '{"jsonrpc":"2.0","id":3,"method":"ping"}'
+    lines = ["hello?", start, ready, ping[:-1], "", "[" * 100_000, ping]
+    replies = [json.loads(line) for line in run(HOST, "mcp", input="\n".join(lines) + "\n").splitlines()]
+    assert [(it["id"], it["error"]["code"]) for it in replies if "error" in it] == [(None, -32700)] * 3
+    assert [it["id"] for it in replies if "result" in it] == [1, 3]
 
 
 async def test_takes_a_file_as_it_was_written(desk):

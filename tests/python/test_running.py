@@ -6,8 +6,8 @@ import subprocess
 import time
 
 import pytest
-from harness import HOST, PATIENCE_SECONDS, ROOT, complaint, report, ridge, write
-from pricers import FORMULA, assert_prices_rightly, canonical
+from harness import HOST, PATIENCE_SECONDS, ROOT, complaint, plugin, report, ridge, run, write
+from pricers import C_FORMULA, FORMULA, assert_prices_rightly, canonical
 
 pytestmark = pytest.mark.usefixtures("desk")
 
@@ -227,3 +227,13 @@ for case in map(json.loads, sys.stdin.read().splitlines()):
 def test_a_file_in_utf_16_is_not_blamed(desk):
     (desk / "p.py").write_text(canonical(), encoding="utf-16")
     assert "save the file as UTF-8" in complaint("validate", "p.py")
+
+
+@pytest.mark.parametrize("pricer", ["plugin", "bs.py", "bs.c"])
+def test_starts_under_a_limit_on_its_address_space(pricer, desk):
+    write("bs.py", canonical())
+    arguments = "double S, double K, double T, double r, double sigma"
+    write("bs.c", C_FORMULA, f"double bs_call({arguments}) {{ return formula(S, K, T, r, 0, sigma, 1); }}")
+    file = plugin("heston") if pricer == "plugin" else desk / pricer
+    limited = ["sh", "-c", 'ulimit -v 8000000 && exec "$@"', "sh", HOST, "validate", file]
+    assert run(*limited).startswith("PASS")

@@ -1,9 +1,12 @@
 //! Plugins as iterations.
 
+use std::fs::File;
+use std::io::Write;
 use std::process::Stdio;
+use std::time::{Duration, SystemTime};
 
 use super::resuming::wait_for;
-use crate::support::{Desk, Output};
+use crate::support::{Desk, Output, fixture};
 
 #[test]
 fn an_added_plugin_needs_no_generator_and_no_toolchain() {
@@ -51,6 +54,26 @@ fn watching_takes_plugins_from_the_inbox_until_one_passes() {
     desk.copy("black-scholes", "r/inbox/second.wasm");
     assert!(watcher.wait().unwrap().success());
     assert_eq!(desk.json("r/summary.json")["best_iteration"], 2);
+}
+
+#[test]
+fn a_slow_copy_into_the_inbox_is_waited_for() {
+    let (desk, long_ago) = (Desk::new(), SystemTime::now() - Duration::from_secs(60));
+    let plugin = std::fs::read(fixture("black-scholes")).unwrap();
+    desk.run("run r --blueprint black-scholes").expect(1, "");
+    let stalled = |name: &str, start: &[u8]| {
+        let mut file = File::create(desk.path(name)).unwrap();
+        file.write_all(start).unwrap();
+        file.set_modified(long_ago).unwrap();
+        file
+    };
+    // One is cut short, and the other is still open.
+    drop(stalled("r/inbox/a.wasm", &plugin[..plugin.len() / 2]));
+    let _open = cfg!(target_os = "linux").then(|| stalled("r/inbox/b.rs", b"fn price("));
+    desk.run("run r").expect(1, "a.wasm is not whole yet");
+    assert!(!desk.path("r/inbox/rejected").exists());
+    desk.write("r/inbox/a.wasm", plugin);
+    desk.run("run r").expect(0, "Iteration 1: pass");
 }
 
 #[test]

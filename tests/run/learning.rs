@@ -3,6 +3,10 @@
 use super::{generate, misreading, right, scripted};
 use crate::support::{Desk, Output, root};
 
+pub(super) const ODD_MATURITY: &str = r#"kind = 'model-action'
+title = 'An odd maturity'
+witnesses = ['{"model":"black-scholes","market":{"spot":100,"rate":0.02,"dividend_yield":0},"parameters":{"sigma":0.2},"maturity":1.2345,"strikes":[100]}']"#;
+
 #[test]
 fn a_bates_runs_first_prompt_carries_what_a_heston_run_learned() {
     let desk = Desk::new();
@@ -24,10 +28,15 @@ fn a_bates_runs_first_prompt_carries_what_a_heston_run_learned() {
         "`v0` is squared",
         "so I no longer square it",
         "-            v0: request.parameter(\"v0\")?.powi(2),",
+        "This source passed under `heston`",
+        &desk.read("heston/best.rs"),
+        "heston by cos: pass",
+        "Its controls: ",
     ] {
         assert!(bates.contains(learned), "{bates}");
     }
-    assert!(!first_prompt("black-scholes").contains("`v0` is squared"));
+    let unrelated = first_prompt("black-scholes");
+    assert!(!unrelated.contains("`v0` is squared") && !unrelated.contains("This source passed"));
 }
 
 #[test]
@@ -38,11 +47,7 @@ fn a_witness_that_caught_a_pricer_is_asked_again() {
         "= f64::from(1 + u8::from(request.maturity == 1.2345)) * sigma *",
     )]);
     generate(&desk, "").expect(0, "");
-    let witness = r#"{"model":"black-scholes","market":{"spot":100,"rate":0.02,"dividend_yield":0},"parameters":{"sigma":0.2},"maturity":1.2345,"strikes":[100]}"#;
-    desk.write(
-        "Odd Maturity.toml",
-        format!("kind = 'model-action'\ntitle = 'An odd maturity'\nwitnesses = ['{witness}']"),
-    );
+    desk.write("Odd Maturity.toml", ODD_MATURITY);
     desk.run("repo add").expect(2, "");
     Output::of(desk.host("repo add").arg("Odd Maturity.toml")).expect(0, "odd-maturity.toml");
     desk.run("run later --add r/best.wasm")

@@ -1,9 +1,13 @@
 //! `run`, with scripted generators, the real compiler and the real sandbox.
 
+mod access;
+mod comparing;
 mod dropping;
 mod learning;
+mod optimizing;
 mod products;
 mod resuming;
+mod server;
 mod services;
 
 use crate::support::{Desk, Output, root};
@@ -50,6 +54,11 @@ const GENERATOR: [&str; 2] = ["--generator", "command:sh generator.sh"];
 
 fn generate(desk: &Desk, flags: &str) -> Output {
     Output::of(desk.host(format!("{RUN} {flags}").trim()).args(GENERATOR))
+}
+
+fn build_the_sdk() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| drop(generate(&scripted(&[String::new()]), "--max-iterations 1")));
 }
 
 fn codes(desk: &Desk, number: usize) -> Vec<String> {
@@ -249,14 +258,7 @@ fn a_reviewer_informs_and_never_decides() {
 
 #[test]
 fn an_error_that_survives_is_escalated_and_may_then_be_accepted() {
-    // Too high by a small share of the time value, which no input explains and which leaves no arbitrage.
-    let blurred = TEMPLATE.replace(
-        "discount * (forward * normal_cdf(d1) - strike * normal_cdf(d1 - deviation))",
-        "let call = |deviation: f64, d1: f64| discount * (forward * normal_cdf(d1) - strike * normal_cdf(d1 - deviation));
-         let wide = 1.5 * deviation;
-         let share = 1e-4 / f64::from(1 << request.refinement);
-         (1.0 - share) * call(deviation, d1) + share * call(wide, (forward / strike).ln() / wide + wide / 2.0)",
-    );
+    let blurred = comparing::blurred("1e-4 / f64::from(1 << request.refinement)");
     let desk = scripted(&vec![reply("Finer.", &blurred); 3]);
     let accept = || {
         Output::of(
@@ -268,6 +270,7 @@ fn an_error_that_survives_is_escalated_and_may_then_be_accepted() {
     assert!(!codes(&desk, 2).contains(&"persistent-error".to_owned()));
     accept().assert_one_line_error("so far it has in 2");
     generate(&desk, "--max-iterations 3").expect(1, "[METHOD-CHOICE] persistent-error");
+    assert!(!desk.holds("repository", "Stop tuning"));
     accept().expect(0, "Halted with a pass");
     assert!(
         desk.read("r/summary.md").contains("the scheme's own blur")

@@ -22,6 +22,48 @@ pub(super) fn wait_for(desk: &Desk, writer: &mut Child, name: &str) {
     }
 }
 
+/// Starts the run once for each of `steps`, kills it when that file appears, and then calls `check`.
+pub(super) fn kill_at(desk: &Desk, flags: &str, steps: &[String], check: impl Fn()) {
+    // A kill may fall between a reply's being asked for and its arrival. One that has arrived is never asked for again.
+    desk.write("generator.sh", "test -e \"r/iterations/00$RIDGE_TURN/reply.json\" && echo again >> twice; cat \"replies/$RIDGE_TURN.md\"");
+    let mut replies = Vec::new();
+    for step in steps {
+        let mut command = desk.command(&format!("{RUN}{flags}"));
+        let mut run = command
+            .args(GENERATOR)
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        wait_for(desk, &mut run, &format!("r/{step}"));
+        run.kill().unwrap();
+        run.wait().unwrap();
+        let stored = (1..=3).map_while(|number| {
+            desk.path(&format!("r/iterations/00{number}/reply.json"))
+                .metadata()
+                .ok()
+        });
+        let now: Vec<_> = stored.map(|about| about.modified().unwrap()).collect();
+        assert!(
+            now.starts_with(&replies) && !desk.path("twice").exists(),
+            "after {step}"
+        );
+        replies = now;
+        check();
+    }
+}
+
+#[test]
+fn what_a_kill_left_half_written_is_cleared_away() {
+    let desk = Desk::new();
+    desk.copy("returns-nan", "nan.wasm");
+    desk.run("run r --add nan.wasm").expect(1, "");
+    let left =
+        ["r", "r/iterations/001", "repository"].map(|folder| format!("{folder}/.partial-a1b2c3"));
+    left.iter().for_each(|name| desk.write(name, "half"));
+    desk.run("run r").expect(1, "from iteration 1");
+    assert!(left.iter().all(|name| !desk.path(name).exists()));
+}
+
 #[test]
 fn killed_at_every_step_it_resumes_and_pays_for_no_reply_twice() {
     let desk = scripted(&[broken(), misreading(2.0), right()]);
@@ -43,30 +85,9 @@ fn killed_at_every_step_it_resumes_and_pays_for_no_reply_twice() {
         "iterations/003/confirmation.json",
         "iterations/003/iteration.json",
     ];
-    // A kill may fall between a reply's being asked for and its arrival. One that has arrived is never asked for again.
-    desk.write("generator.sh", "test -e \"r/iterations/00$RIDGE_TURN/reply.json\" && echo again >> twice; cat \"replies/$RIDGE_TURN.md\"");
-    let mut replies = Vec::new();
-    for step in steps {
-        let mut run = desk
-            .command(RUN)
-            .args(GENERATOR)
-            .stdout(Stdio::null())
-            .spawn()
-            .unwrap();
-        wait_for(&desk, &mut run, &format!("r/{step}"));
-        run.kill().unwrap();
-        run.wait().unwrap();
-        let stored = (1..=3).map_while(|number| {
-            desk.path(&format!("r/iterations/00{number}/reply.json"))
-                .metadata()
-                .ok()
-        });
-        let now: Vec<_> = stored.map(|about| about.modified().unwrap()).collect();
-        assert!(now.starts_with(&replies), "after {step}");
-        replies = now;
-    }
+    kill_at(&desk, "", &steps.map(str::to_owned), || {});
     generate(&desk, "").expect(0, "Halted with a pass");
-    assert!(!desk.path("twice").exists() && desk.path("r/best.wasm").exists());
+    assert!(desk.path("r/best.wasm").exists());
     assert_eq!(
         [1, 2, 3].map(|number| codes(&desk, number).into_iter().next().unwrap_or_default()),
         ["build-error", "reference-mismatch", "edge"]

@@ -1,119 +1,45 @@
 //! Both HTTP generators, against loopback servers that speak the services' wire formats.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpListener;
-use std::sync::{Arc, Mutex};
-
 use serde_json::{Value, json};
 
-use super::{RUN, codes, right};
+use super::server::{
+    AT_ONCE, KEY, Request, Server, chat, chunk, completion, error, events, message, response,
+    stalling, stream,
+};
+use super::{RUN, build_the_sdk, codes, right};
 use crate::support::{Desk, Output};
 
-const KEY: &str = "sk-test-0123456789abcdef";
 const HANG: &str = "";
+const ONCE: &str = "--max-iterations 1";
 
 struct Exchange {
     desk: Desk,
     output: Output,
-    /// The head, in lower case, and the body of each request.
-    requests: Vec<(String, Value)>,
-}
-
-fn response(status: u16, headers: &str, body: impl ToString) -> String {
-    let body = body.to_string();
-    format!(
-        "HTTP/1.1 {status} Status\r\nconnection: close\r\ncontent-length: {}\r\n{headers}\r\n{body}",
-        body.len()
-    )
+    requests: Vec<Request>,
 }
 
 fn exchange(kind: &str, flags: &str, responses: Vec<String>) -> Exchange {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let address = listener.local_addr().unwrap();
-    let requests = Arc::new(Mutex::new(Vec::new()));
-    let seen = Arc::clone(&requests);
-    std::thread::spawn(move || {
-        for (response, stream) in responses.iter().zip(listener.incoming()) {
-            let mut reader = BufReader::new(stream.unwrap());
-            let lines = reader
-                .by_ref()
-                .lines()
-                .map(Result::unwrap)
-                .take_while(|line| !line.is_empty());
-            let head = lines.collect::<Vec<_>>().join("\n").to_lowercase();
-            let length = head
-                .lines()
-                .find_map(|line| line.strip_prefix("content-length: "))
-                .unwrap();
-            let mut body = vec![0; length.parse().unwrap()];
-            reader.read_exact(&mut body).unwrap();
-            seen.lock()
-                .unwrap()
-                .push((head, serde_json::from_slice(&body).unwrap()));
-            reader.get_mut().write_all(response.as_bytes()).unwrap();
-            let _ = reader.read(&mut [0]);
-        }
-    });
-    let desk = Desk::new();
-    let words =
-        format!("{RUN} --generator {kind}:some-model --base-url http://{address}/v1 {flags}");
-    let output = Output::of(
-        desk.host(words.trim())
-            .env(format!("{}_API_KEY", kind.to_uppercase()), KEY),
+    let (server, desk) = (Server::new(responses), Desk::new());
+    let words = format!(
+        "{RUN} --generator {kind}:some-model --base-url {} {flags}",
+        server.url()
     );
+    let variable = format!(
+        "{}_API_KEY",
+        kind.trim_end_matches("-responses").to_uppercase()
+    );
+    let output = Output::of(desk.host(words.trim()).env(variable, KEY));
     assert!(!desk.holds("", KEY) && !output.stdout.contains(KEY) && !output.stderr.contains(KEY));
-    let requests = requests.lock().unwrap().clone();
     Exchange {
         desk,
         output,
-        requests,
+        requests: server.requests(),
     }
 }
 
-fn stream(text: &str, ending: &[Value]) -> String {
-    let (first, second) = text.split_at(text.len() / 2);
-    let start = [
-        json!({"type": "message_start", "message": {"content": [], "stop_reason": null, "usage": {"input_tokens": 100, "cache_read_input_tokens": 20, "output_tokens": 1}}}),
-        json!({"type": "content_block_start", "index": 0, "content_block": {"type": "thinking", "thinking": ""}}),
-        json!({"type": "content_block_delta", "index": 0, "delta": {"type": "thinking_delta", "thinking": "```rust\n"}}),
-        json!({"type": "ping"}),
-        json!({"type": "content_block_start", "index": 1, "content_block": {"type": "text", "text": ""}}),
-        json!({"type": "content_block_delta", "index": 1, "delta": {"type": "text_delta", "text": first}}),
-        json!({"type": "content_block_delta", "index": 1, "delta": {"type": "text_delta", "text": second}}),
-    ];
-    let events = start.iter().chain(ending).map(|event| {
-        format!(
-            "event: {}\ndata: {event}\n\n",
-            event["type"].as_str().unwrap()
-        )
-    });
-    response(
-        200,
-        "content-type: text/event-stream\r\n",
-        events.collect::<String>(),
-    )
+fn tokens(desk: &Desk) -> u64 {
+    desk.json("r/summary.json")["tokens"].as_u64().unwrap()
 }
-
-fn message(text: &str, stop_reason: &str) -> String {
-    stream(
-        text,
-        &[
-            json!({"type": "message_delta", "delta": {"stop_reason": stop_reason}, "usage": {"output_tokens": 7}}),
-            json!({"type": "message_stop"}),
-        ],
-    )
-}
-
-fn completion(message: Value, finish_reason: &str) -> String {
-    let body = json!({"choices": [{"message": message, "finish_reason": finish_reason}], "usage": {"prompt_tokens": 100, "completion_tokens": 7}});
-    response(200, "", format!("\n\n{body}"))
-}
-
-fn error(status: u16, headers: &str, error: Value) -> String {
-    response(status, headers, json!({"error": error}))
-}
-
-const AT_ONCE: &str = "retry-after-ms: 1\r\n";
 
 #[test]
 fn anthropic_is_asked_as_it_documents_and_retried() {
@@ -147,7 +73,8 @@ fn anthropic_is_asked_as_it_documents_and_retried() {
         body["messages"][0]["content"],
         desk.read("r/iterations/001/prompt.md")
     );
-    assert_eq!(desk.json("r/summary.json")["tokens"], 127);
+    // The two streams that broke off were billed too.
+    assert_eq!(tokens(&desk), 127 + 2 * 123);
 }
 
 #[test]
@@ -213,9 +140,15 @@ fn openai_is_asked_as_it_documents_and_retried() {
     );
     assert_eq!(
         body.as_object().unwrap().keys().collect::<Vec<_>>(),
-        ["max_tokens", "messages", "model"]
+        [
+            "max_tokens",
+            "messages",
+            "model",
+            "stream",
+            "stream_options"
+        ]
     );
-    assert_eq!(desk.json("r/summary.json")["tokens"], 107);
+    assert_eq!(tokens(&desk), 107);
 }
 
 #[test]
@@ -225,7 +158,7 @@ fn openais_odd_endings() {
         "--max-iterations 3",
         vec![
             error(200, "", json!({"code": 502, "message": "provider down"})),
-            completion(json!({"content": null}), "length"),
+            completion(json!({"content": "I will"}), "length"),
             completion(json!({"content": "half"}), "insufficient_system_resource"),
             completion(json!({"content": null, "refusal": "No."}), "stop"),
             completion(json!({"content": ""}), "content_filter"),
@@ -295,14 +228,7 @@ fn errors_that_will_not_pass_are_not_retried() {
 }
 
 #[test]
-fn a_silent_service_times_out_and_retries_end() {
-    exchange(
-        "openai",
-        "--reply-timeout 0.3 --retries 0",
-        vec![HANG.to_owned()],
-    )
-    .output
-    .assert_one_line_error("--reply-timeout");
+fn retries_end() {
     exchange(
         "anthropic",
         "--retries 2",
@@ -310,6 +236,225 @@ fn a_silent_service_times_out_and_retries_end() {
     )
     .output
     .assert_one_line_error("after 3 tries");
+}
+
+#[test]
+fn a_chat_streams_unless_the_server_objects() {
+    let objection = |words: &str| error(400, "", json!({"message": words}));
+    let Exchange { desk, requests, .. } = exchange(
+        "openai",
+        "--max-iterations 3 --retries 0",
+        vec![
+            chat("One: two."),
+            objection("Unrecognized request argument: stream_options"),
+            objection("Your organization must be verified to stream this model."),
+            completion(json!({"content": "Three."}), "stop"),
+            chat("Four."),
+        ],
+    );
+    let manners = requests
+        .iter()
+        .map(|(_, body)| (body["stream"] == true, body.get("stream_options").is_some()));
+    assert_eq!(
+        Vec::from_iter(manners),
+        [
+            (true, true),
+            (true, true),
+            (true, false),
+            (false, false),
+            (false, false)
+        ]
+    );
+    assert_eq!(desk.read("r/iterations/001/reply.md"), "One: two.");
+    assert_eq!(tokens(&desk), 3 * 107);
+}
+
+#[test]
+fn a_slow_reply_is_asked_for_once_and_counted() {
+    let slow = stalling(&events(&[chunk(
+        json!({"reasoning": "x".repeat(40_000)}),
+        None,
+    )]));
+    for (response, least) in [(slow, 10_000), (HANG.to_owned(), 1000)] {
+        let exchange = exchange("openai", "--reply-timeout 2", vec![response; 4]);
+        exchange
+            .output
+            .assert_one_line_error("raise --reply-timeout");
+        assert_eq!(exchange.requests.len(), 1);
+        assert!(tokens(&exchange.desk) > least);
+        let again = format!("{RUN} --generator command:true --max-tokens {least}");
+        exchange.desk.run(&again).expect(1, "raise --max-tokens");
+    }
+}
+
+#[test]
+fn no_reply_and_no_wait_outlasts_the_budgets() {
+    let waiting = error(429, "retry-after: 110\r\n", json!("later"));
+    let broken = events(&[chunk(json!({"content": "x".repeat(4000)}), None)]);
+    // That must not use up the time.
+    build_the_sdk();
+    for (flags, response, status, words) in [
+        ("--max-time 5", stalling(&broken), 1, "raise --max-time"),
+        ("--max-time 100", waiting, 2, "--max-time leaves no room"),
+        ("--max-tokens 500", broken.clone(), 1, "raise --max-tokens"),
+    ] {
+        let exchange = exchange("openai", flags, vec![response; 4]);
+        exchange.output.expect(status, words);
+        assert!(exchange.requests.len() <= 1, "{flags}");
+    }
+}
+
+fn last_event(status: &str, rest: Value) -> Value {
+    let mut response =
+        json!({"status": status, "output": [], "usage": {"input_tokens": 100, "output_tokens": 7}});
+    response
+        .as_object_mut()
+        .unwrap()
+        .extend(rest.as_object().unwrap().clone());
+    json!({"type": format!("response.{status}"), "response": response})
+}
+
+#[test]
+fn a_model_with_only_the_responses_api_is_reached() {
+    let text = json!({"type": "response.output_text.delta", "delta": "Words."});
+    let thought = json!({"type": "response.reasoning_summary_text.delta", "delta": "Hm."});
+    let refusal = json!({"output": [{"type": "message", "content": [{"type": "refusal", "refusal": "No."}]}]});
+    let only_there = "This model is only supported in v1/responses and not in v1/chat/completions.";
+    let Exchange { desk, requests, .. } = exchange(
+        "openai",
+        "--max-iterations 3 --reply-tokens 900",
+        vec![
+            error(
+                404,
+                "",
+                json!({"message": only_there, "type": "invalid_request_error"}),
+            ),
+            events(&[last_event(
+                "failed",
+                json!({"error": {"code": "server_error", "message": "Oops."}}),
+            )]),
+            events(&[thought, text.clone(), last_event("completed", json!({}))]),
+            events(&[
+                text,
+                last_event(
+                    "incomplete",
+                    json!({"incomplete_details": {"reason": "max_output_tokens"}}),
+                ),
+            ]),
+            events(&[last_event("completed", refusal)]),
+        ],
+    );
+    assert!(
+        requests[1..]
+            .iter()
+            .all(|(head, _)| head.starts_with("post /v1/responses "))
+    );
+    let body = &requests[2].1;
+    assert_eq!(
+        (&body["max_output_tokens"], &body["store"]),
+        (&json!(900), &json!(false))
+    );
+    assert_eq!(
+        body["input"][0]["content"],
+        desk.read("r/iterations/001/prompt.md")
+    );
+    assert_eq!(desk.read("r/iterations/001/reply.md"), "Words.");
+    assert_eq!(
+        [1, 2, 3].map(|number| codes(&desk, number).concat()),
+        ["no-source", "reply-truncated", "reply-refused"]
+    );
+
+    let output = json!({"output": [{"type": "message", "content": [{"type": "output_text", "text": "Whole."}]}]});
+    let whole = response(200, "", last_event("completed", output)["response"].clone());
+    let direct = exchange("openai-responses", ONCE, vec![whole]);
+    assert_eq!(direct.desk.read("r/iterations/001/reply.md"), "Whole.");
+}
+
+#[test]
+fn a_reply_that_only_thinks_ends_the_run() {
+    let thought = |delta| events(&[chunk(delta, Some("length"))]);
+    for (kind, response) in [
+        ("anthropic", message("", "max_tokens")),
+        ("openai", thought(json!({"reasoning_content": "Hm."}))),
+        ("openai", thought(json!({"content": "<think>Hm, ```rust"}))),
+    ] {
+        let exchange = exchange(kind, "", vec![response; 3]);
+        let output = exchange.output.expect(1, "raise --reply-tokens");
+        assert!(exchange.requests.len() == 1 && !output.stdout.contains("shorter code"));
+        assert!(!exchange.desk.path("repository").exists());
+    }
+}
+
+#[test]
+fn each_failure_is_called_what_it_is() {
+    let page = "<!DOCTYPE html>\n<html><head><TITLE>Sign in</TITLE></head></html>";
+    let rejected = error(
+        200,
+        "",
+        json!({"code": "invalid_api_key", "message": "No such key."}),
+    );
+    let of_vllm = json!({"object": "error", "code": 400, "message": "Too long."});
+    let aborted = events(&[chunk(json!({"content": "half"}), Some("abort"))]);
+    let deep = response(200, "", "[".repeat(100_000));
+    for (kind, response, words, tries) in [
+        ("openai", aborted, "gave up on its reply (`abort`)", 2),
+        (
+            "openai",
+            rejected.clone(),
+            "an error in place of a reply: No such key.",
+            1,
+        ),
+        (
+            "anthropic",
+            rejected,
+            "an error in place of a reply: No such key.",
+            1,
+        ),
+        (
+            "openai",
+            response(200, "", of_vllm),
+            "in place of a reply: Too long.",
+            1,
+        ),
+        (
+            "openai",
+            response(200, "", page),
+            "the web page \"Sign in\", and no reply",
+            1,
+        ),
+        (
+            "anthropic",
+            response(200, "", page),
+            "the web page \"Sign in\", and no reply",
+            1,
+        ),
+        (
+            "openai",
+            response(200, "", json!({"status": "ok"})),
+            "no reply of this API",
+            1,
+        ),
+        ("openai", deep, "no reply of this API", 1),
+    ] {
+        let exchange = exchange(kind, "--retries 1", vec![response; 3]);
+        exchange.output.assert_one_line_error(words);
+        assert_eq!(exchange.requests.len(), tries, "{words}");
+    }
+}
+
+#[test]
+fn a_reply_with_deep_brackets_is_a_finding() {
+    let deep = format!("{}{}", "(".repeat(100_000), ")".repeat(100_000));
+    let sources = [
+        deep.clone(),
+        format!("macro_rules! m {{ () => {{ {deep} }} }}"),
+    ];
+    let replies = sources.map(|source| chat(&format!("```rust\n{source}\n```")));
+    let exchange = exchange("openai", "--max-iterations 2 --unconfined", replies.into());
+    exchange
+        .output
+        .expect(1, "Iteration 2: fail (source-refused)");
+    exchange.desk.run("run r").expect(1, "Not passed yet");
 }
 
 #[test]

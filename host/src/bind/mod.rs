@@ -19,6 +19,7 @@ mod products;
 mod results;
 mod roles;
 mod selectors;
+mod signature;
 mod wishes;
 mod words;
 mod wrapper;
@@ -42,6 +43,9 @@ use doubt::Doubts;
 use entries::Entry;
 use fit::Fit;
 use wishes::{BACHELIER, RETURN, Target};
+
+/// The method of a file that names none.
+pub(crate) const AS_WRITTEN: &str = "as-written";
 
 /// Makes one call on a case, and tells the parts of its result. That is for a language with no types.
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Case, &Invocation) -> Option<Vec<Part>>;
@@ -100,9 +104,10 @@ pub(crate) fn bind(
         .extend(offer::others(&entry, &candidates, &doubts));
     offer.notes.extend(greeks.notes());
     offer.notes.extend(outline.notes.iter().cloned());
+    offer.signature = signature::of(outline, invocations.iter().chain(&greeks.invocations));
     let method = match offer.is_random {
         true => "monte-carlo",
-        false => "as-written",
+        false => AS_WRITTEN,
     };
     let name = |text: &str| plain::line(text, MAX_NAME_CHARS);
     Ok(Binding {

@@ -6,12 +6,48 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Language {
     Python,
     C,
     Cpp,
+    #[default]
     Rust,
+}
+
+impl Language {
+    pub(crate) const ALL: [Self; 4] = [Self::Python, Self::C, Self::Cpp, Self::Rust];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Python => "Python",
+            Self::C => "C",
+            Self::Cpp => "C++",
+            Self::Rust => "Rust",
+        }
+    }
+
+    /// The usual ending of a file's name.
+    pub(crate) fn ending(self) -> &'static str {
+        match self {
+            Self::Python => "py",
+            Self::C => "c",
+            Self::Cpp => "cpp",
+            Self::Rust => "rs",
+        }
+    }
+
+    /// The words that mark a fenced block of it, the usual one first.
+    pub(crate) fn tags(self) -> &'static [&'static str] {
+        match self {
+            Self::Python => &["python", "py", "python3"],
+            Self::C => &["c", "h"],
+            // A tag ends at its first sign, so `c++` reads as `c`.
+            Self::Cpp => &["cpp", "c", "cc", "cxx", "h", "hpp"],
+            Self::Rust => &["rust", "rs"],
+        }
+    }
 }
 
 pub(crate) struct Source<'a> {

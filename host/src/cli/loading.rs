@@ -195,6 +195,8 @@ impl<'a> Given<'a> {
 pub(super) fn tell(progress: &Progress, notice: Notice) {
     match notice {
         Notice::Doing(what) => progress.say(what),
+        // Unlike progress, it reaches a log too.
+        Notice::Slow(what) => progress.around(|| warn(&format!("note: {what}\n"))),
         Notice::Warning(what) => progress.around(|| warn(&format!("warning: {what}\n"))),
     }
 }

@@ -138,7 +138,7 @@ fn dispatch(command: Command) -> anyhow::Result<Status> {
             clap_complete::generate(shell, &mut Arguments::command(), "ridge-host", &mut script);
             print(&String::from_utf8(script)?).map(|()| Status::Passed)
         }
-        Command::Schema => print(include_str!("../../report.schema.json")).map(|()| Status::Passed),
+        Command::Schema => print(crate::report::JSON_SCHEMA).map(|()| Status::Passed),
     }
 }
 
@@ -165,7 +165,7 @@ fn in_full(error: &anyhow::Error) -> String {
             let advice = Advice::new(&format!("{start} problems"), problems);
             format!("{advice}\n{}", advice.details)
         }
-        None => format!("{}\n{}", one_line(error), Advice::details_of(error)),
+        None => format!("{}\n{}", one_line(error), compile::details_of(error)),
     }
 }
 

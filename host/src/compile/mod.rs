@@ -5,7 +5,7 @@ mod reading;
 pub(crate) mod rust;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -29,7 +29,8 @@ const STACK_BYTES: usize = 8 << 20;
 const OUTPUT: &str = "pricer.wasm";
 
 /// Source that gives no plugin, through its own fault.
-#[derive(Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{summary}")]
 pub(crate) struct Rejection {
     pub code: &'static str,
     pub summary: String,
@@ -56,6 +57,14 @@ impl From<Rejection> for Advice {
     }
 }
 
+/// What `error` has to say beyond one line: a compiler's words, or any other advice.
+pub(crate) fn details_of(error: &anyhow::Error) -> String {
+    match error.downcast_ref::<Rejection>() {
+        Some(rejection) => Advice::from(rejection.clone()).details,
+        None => Advice::details_of(error).to_owned(),
+    }
+}
+
 /// The outer error is the machine's fault, or a doubt of the binder's; the inner one the source's.
 pub(crate) type Built<T> = anyhow::Result<Result<T, Rejection>>;
 
@@ -68,6 +77,8 @@ pub(crate) struct Settings {
 /// What a user is told while a build goes on.
 pub(crate) enum Notice<'a> {
     Doing(&'a str),
+    /// The same for a step that may take minutes.
+    Slow(&'a str),
     Warning(&'a str),
 }
 
@@ -102,6 +113,38 @@ pub(crate) fn build(
             let builder = rust::Builder::new(settings, tell)?;
             builder.build_as_written(&sources, &source, wishes)
         }
+    }
+}
+
+/// The files that a build of `path` reads, the main one first, by their paths from its folder or crate.
+pub(crate) fn files(path: &Path) -> anyhow::Result<Vec<PathBuf>> {
+    let name = PathBuf::from(path.file_name().unwrap_or_default());
+    Ok(match language(path) {
+        Some(Language::C | Language::Cpp) => {
+            let headers = c::read(path)?.into_iter().skip(1);
+            [name]
+                .into_iter()
+                .chain(headers.map(|(name, _)| name.into()))
+                .collect()
+        }
+        _ if path.is_dir() => rust::Sources::read(path)?.paths(),
+        _ => vec![name],
+    })
+}
+
+/// Finds the compiler of `language`, and does what its first build would have to.
+pub(crate) fn prepare(
+    language: Language,
+    settings: &Settings,
+    tell: &dyn Fn(Notice),
+) -> anyhow::Result<()> {
+    match language {
+        Language::Python => sandbox::process::python_packages(&settings.permissions).map(drop),
+        Language::C | Language::Cpp => {
+            settings.permissions.grants(MEMORY_MIB)?;
+            c::Toolchain::find().map(drop)
+        }
+        Language::Rust => rust::Builder::new(settings, tell).map(drop),
     }
 }
 

@@ -26,7 +26,9 @@ pub(crate) use edges::EDGE;
 pub use finding::{Category, Finding, Verdict};
 pub(crate) use lessons::cite;
 pub(crate) use notes::{CONTRADICTED, NARROW};
-pub(crate) use of_a_run::{persistent, reviewed, unbuilt};
+pub(crate) use of_a_run::{
+    ONLY_THOUGHT, PERSISTENT, changed_signature, lost_greeks, persistent, reviewed, unbuilt,
+};
 
 pub(crate) fn undescribed(failure: &Failure) -> Finding {
     let message = format!("On loading, or in `describe`, {failure}.");

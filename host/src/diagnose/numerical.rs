@@ -5,6 +5,7 @@ use ridge_repository::Contract;
 use super::{Category, Finding};
 use crate::checks::simulation::NOISE;
 use crate::investigate::clues::Clue;
+use crate::investigate::coarsest::Coarsest;
 use crate::investigate::controls::Controls;
 use crate::investigate::convergence::{Convergence, Trend};
 use crate::investigate::{Kind, Unnamed};
@@ -13,6 +14,10 @@ use crate::products;
 
 /// A tree whose nodes are one step out has an order of a half.
 const SLOW_ORDER: f64 = 0.65;
+/// Doubling a control of first order halves its part of the error, so this leaves it a part of two fifths.
+const CLEAR_GAIN: f64 = 0.8;
+const ONE_AT_A_TIME: &str = " To learn which control is too coarse, multiply each by \
+    `request.resolution(NAME)`, under the name that it is reported by.";
 const LOOK_FOR_A_SHIFT: &str = "That order is low for a tree or a grid, unless a barrier or a jump \
     of the payoff falls between its nodes. So first look for an index or a time that is one step \
     out. If there is none: ";
@@ -35,6 +40,7 @@ impl Finding {
             kind,
             convergence,
             controls,
+            coarsest,
             clues,
         } = unnamed;
         self.lines.extend(trend_in_words(convergence, *kind));
@@ -71,6 +77,9 @@ impl Finding {
         }
         if *kind != Kind::Bug {
             self.controls(controls, convergence.trend);
+        }
+        if let Some(coarsest) = coarsest {
+            self.coarsest(coarsest, convergence.ratios[0]);
         }
         if let Some(stated) = controls.stated_noise.map(size) {
             self.category = Category::MethodChoice;
@@ -129,6 +138,36 @@ impl Finding {
         };
         self.say(seen);
         (self.suggestion, self.is_specific) = (remedy.to_owned(), true);
+    }
+
+    fn coarsest(&mut self, coarsest: &Coarsest, ratio: f64) {
+        let listed = |controls: &[(String, f64)], words: fn(&str, f64) -> String| {
+            let each = controls.iter().map(|(name, value)| words(name, *value));
+            plain::list(&Vec::from_iter(each))
+        };
+        match coarsest {
+            Coarsest::Tried(tried) => {
+                let errors = listed(tried, |name, ratio| format!("{} for `{name}`", size(ratio)));
+                self.say(format!(
+                    "With one control doubled at a time, the error is {errors}, in tolerances."
+                ));
+                let helping = tried.iter().filter(|it| it.1 < CLEAR_GAIN * ratio);
+                let names = Vec::from_iter(helping.map(|(name, _)| format!("`{name}`")));
+                self.suggestion += &match names.is_empty() {
+                    true => {
+                        " No one control removes much of it, so raise them together.".to_owned()
+                    }
+                    false => format!(" Raise {}.", plain::list(&names)),
+                };
+            }
+            Coarsest::Together(moving) => {
+                let values = listed(moving, |name, value| {
+                    format!("`{name}` ({})", number(value))
+                });
+                self.say(format!("The controls that refinement moves are {values}."));
+                self.suggestion += ONE_AT_A_TIME;
+            }
+        }
     }
 
     fn controls(&mut self, controls: &Controls, trend: Trend) {

@@ -4,13 +4,15 @@ use super::{Category, Finding};
 use crate::checks::{Block, MAX_RATIO};
 use crate::plain;
 
+pub(crate) const ONLY_THOUGHT: &str = "reply-only-thought";
+pub(crate) const PERSISTENT: &str = "persistent-error";
+
 /// Each code, with what it means and what to do.
-pub(crate) const CODES: [(&str, &str, &str); 8] = [
+pub(crate) const CODES: [(&str, &str, &str); 11] = [
     (
         "build-error",
-        "The source must compile to a plugin.",
-        "Mend what the compiler reports, and use only `std`, `ridge_guest_sdk`, `num_complex` and \
-         `libm`.",
+        "The source must compile and load.",
+        "Mend what is reported, and use only the libraries that the prompt offers.",
     ),
     (
         "source-refused",
@@ -21,7 +23,7 @@ pub(crate) const CODES: [(&str, &str, &str); 8] = [
     (
         "no-source",
         "A reply must hold the source.",
-        "Give the whole of `src/lib.rs` in one fenced `rust` block.",
+        "Give the whole file in one fenced block.",
     ),
     (
         "reply-truncated",
@@ -29,12 +31,28 @@ pub(crate) const CODES: [(&str, &str, &str); 8] = [
         "Write less prose and shorter code. The user can raise --reply-tokens.",
     ),
     (
+        ONLY_THOUGHT,
+        "A model must reach its answer within the limit of tokens, which includes its thinking.",
+        "Think for less long before you answer. The user can raise --reply-tokens.",
+    ),
+    (
         "reply-refused",
         "The generator must answer.",
         "The task is only to write numerical code that prices options.",
     ),
     (
-        "persistent-error",
+        "signature-changed",
+        "A revision of the user's file must keep working for the code that calls it.",
+        "Keep each name, the order of the arguments and the shape of the result. A default may \
+         change, and a new argument goes last and needs one.",
+    ),
+    (
+        "greeks-lost",
+        "A revision must give every Greek that the pricer before it gave.",
+        "Put these Greeks back as they were offered, and make them right.",
+    ),
+    (
+        PERSISTENT,
         "Revisions of a method must remove its error.",
         "Stop tuning this method. Choose another, and describe it in a fenced `method` block.",
     ),
@@ -57,9 +75,10 @@ fn remedy(code: &str) -> &'static str {
         .map_or("", |known| known.2)
 }
 
-/// An iteration that gave no plugin. `details` are a compiler's words, already made safe.
+/// An iteration that gave no pricer of use. `details` are a compiler's words, already made safe.
 pub(crate) fn unbuilt(code: &str, message: &str, details: &str) -> Finding {
-    let first_error = details.lines().find(|line| line.starts_with("error"));
+    let is_an_error = |line: &&str| line.starts_with("error") || line.contains(": error: ");
+    let first_error = details.lines().find(is_an_error).or(details.lines().next());
     let lines = [message.to_owned()]
         .into_iter()
         .chain(first_error.map(|line| format!("\"{}\"", plain::line(line, 300))));
@@ -71,8 +90,20 @@ pub(crate) fn unbuilt(code: &str, message: &str, details: &str) -> Finding {
     }
 }
 
+pub(crate) fn changed_signature(breaks: &[String]) -> Option<Finding> {
+    const MAX_BREAKS: usize = 6;
+    let listed = breaks[..breaks.len().min(MAX_BREAKS)].join(" ");
+    let message = format!("Code that calls the first file would break. {listed}");
+    (!breaks.is_empty()).then(|| unbuilt("signature-changed", &message, ""))
+}
+
+pub(crate) fn lost_greeks(greeks: &[String]) -> Option<Finding> {
+    let message = format!("It no longer gives the {}.", plain::list(greeks));
+    (!greeks.is_empty()).then(|| unbuilt("greeks-lost", &message, ""))
+}
+
 pub(crate) fn persistent(finding: &Finding, method: &str, attempts: usize) -> Finding {
-    let code = "persistent-error";
+    let code = PERSISTENT;
     let message = format!(
         "`{}` has stood through {attempts} iterations of the method \"{method}\", with little \
          progress.",

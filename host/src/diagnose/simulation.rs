@@ -7,7 +7,18 @@ use crate::checks::simulation::NOISE;
 use crate::investigate::simulation::{Bias, Outcome};
 use crate::plain::{self, number, size};
 
+/// Advice on the contract may follow it.
+const LESS_NOISE: &str = "Use more paths and finer steps, or change to a transform or a PDE.";
+
 impl Finding {
+    /// For a generator, which cannot change the contract.
+    pub(crate) fn suggestion_for_the_code(&self) -> &str {
+        match self.suggestion.starts_with(LESS_NOISE) {
+            true => LESS_NOISE,
+            false => &self.suggestion,
+        }
+    }
+
     pub(super) fn fixed_seed(&mut self) {
         self.category = Category::MethodChoice;
         self.say(
@@ -74,7 +85,7 @@ fn way_to_pass(contract: &Contract, allowance: Option<f64>) -> String {
                 .to_owned()
         }
     };
-    format!("Use more paths and finer steps, or change to a transform or a PDE. {instead}")
+    format!("{LESS_NOISE} {instead}")
 }
 
 fn cost_of_passing(cost_factor: f64, fuel: u64) -> String {

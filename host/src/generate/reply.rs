@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::bind::Language;
+
 /// Why a generator stopped writing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -21,7 +23,11 @@ pub(crate) struct Tokens {
 
 impl Tokens {
     pub(crate) fn estimate(prompt: &str, reply: &str) -> Self {
-        let [input, output] = [prompt, reply].map(|text| text.len().div_ceil(4) as u64);
+        Self::of_lengths(prompt.len(), reply.len())
+    }
+
+    pub(super) fn of_lengths(prompt: usize, reply: usize) -> Self {
+        let [input, output] = [prompt, reply].map(|bytes| bytes.div_ceil(4) as u64);
         Self {
             input,
             output,
@@ -31,6 +37,18 @@ impl Tokens {
 
     pub(crate) fn total(self) -> u64 {
         self.input.saturating_add(self.output)
+    }
+}
+
+impl std::ops::Add for Tokens {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            input: self.input.saturating_add(other.input),
+            output: self.output.saturating_add(other.output),
+            estimated: self.estimated || other.estimated,
+        }
     }
 }
 
@@ -47,6 +65,16 @@ struct Block {
     is_closed: bool,
 }
 
+impl Block {
+    fn is_in(&self, language: Language) -> bool {
+        language.tags().contains(&self.language.as_str())
+    }
+
+    fn may_be(&self, language: Language) -> bool {
+        self.is_in(language) || self.language.is_empty()
+    }
+}
+
 /// A reply taken apart.
 pub(crate) struct Parts {
     pub prose: String,
@@ -60,7 +88,7 @@ impl Parts {
             prose: String::new(),
             blocks: Vec::new(),
         };
-        let mut open: Option<&str> = None;
+        let (mut open, mut indent): (Option<&str>, &str) = (None, "");
         for line in without_reasoning(text).lines() {
             let trimmed = line.trim();
             match (open, parts.blocks.last_mut()) {
@@ -74,7 +102,8 @@ impl Parts {
                     let last = trimmed
                         .strip_suffix(fence)
                         .filter(|code| code.ends_with([';', '}']));
-                    block.code.extend([last.unwrap_or(line), "\n"]);
+                    let code = line.strip_prefix(indent).unwrap_or(line);
+                    block.code.extend([last.unwrap_or(code), "\n"]);
                     if last.is_some() {
                         (block.is_closed, open) = (true, None);
                     }
@@ -85,6 +114,7 @@ impl Parts {
                         parts.prose.extend([trimmed, " "]);
                         continue;
                     };
+                    indent = &line[..line.len() - line.trim_start().len()];
                     let mut words = trimmed[fence.len()..]
                         .trim()
                         .split(|character: char| !character.is_alphanumeric());
@@ -100,25 +130,24 @@ impl Parts {
         parts
     }
 
-    /// The last whole pricer, since earlier ones are drafts or quotations; else the longest Rust block.
-    pub(crate) fn source(&self) -> Option<&str> {
-        let is_rust = |block: &&Block| ["rust", "rs"].contains(&block.language.as_str());
-        let closed = || {
-            self.blocks
-                .iter()
-                .filter(|block| block.is_closed && !block.code.trim().is_empty())
-        };
-        let is_whole = |block: &&Block| {
-            block.code.contains("export_pricer!")
-                && block.code.contains("impl")
-                && (is_rust(block) || block.language.is_empty())
-        };
-        let block = closed().rfind(is_whole).or_else(|| {
-            closed()
-                .filter(is_rust)
-                .max_by_key(|block| block.code.len())
+    /// The last whole pricer, since earlier ones are drafts or quotations; else the longest block
+    /// of the language. A whole one holds all `marks`, and is no short excerpt or example of use.
+    pub(crate) fn source(&self, language: Language, marks: &[String]) -> Option<&str> {
+        let blocks = self.blocks.iter();
+        let closed = blocks.filter(|block| block.is_closed && !block.code.trim().is_empty());
+        let marked = (closed.clone()).filter(|block| {
+            block.may_be(language) && marks.iter().all(|mark| block.code.contains(mark))
         });
+        let longest = marked.clone().map(|block| block.code.len()).max();
+        let whole = (marked.clone()).rfind(|block| Some(3 * block.code.len()) > longest);
+        let tagged = closed.filter(|block| block.is_in(language));
+        let block = whole.or_else(|| tagged.max_by_key(|block| block.code.len()));
         block.map(|block| block.code.as_str())
+    }
+
+    /// Whether nothing is left of it once any reasoning is taken away.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.blocks.is_empty() && self.prose.trim().is_empty()
     }
 
     pub(crate) fn last(&self, language: &str) -> Option<&str> {
@@ -129,12 +158,8 @@ impl Parts {
         block.map(|block| block.code.as_str())
     }
 
-    /// A block with no language may be source too.
-    pub(crate) fn ends_inside_source(&self) -> bool {
-        let may_be_source = |block: &Block| ["rust", "rs", ""].contains(&block.language.as_str());
-        self.blocks
-            .last()
-            .is_some_and(|block| !block.is_closed && may_be_source(block))
+    pub(crate) fn ends_inside_source(&self, language: Language) -> bool {
+        (self.blocks.last()).is_some_and(|block| !block.is_closed && block.may_be(language))
     }
 }
 
@@ -159,6 +184,23 @@ mod tests {
 
     const PRICER: &str = "impl Pricer for P {}\nexport_pricer!(P);\n";
 
+    fn rust_in(parts: &Parts) -> Option<&str> {
+        parts.source(
+            Language::Rust,
+            &["export_pricer!", "impl"].map(String::from),
+        )
+    }
+
+    #[test]
+    fn python_loses_the_indent_of_its_fence_and_is_told_from_an_example() {
+        let text = "1. The file:\n   ```py\n   def price(strike):\n       return 2 * strike\n   ```\n\
+                    ```python\nprice(1)\n```";
+        assert_eq!(
+            Parts::of(text).source(Language::Python, &["price".to_owned()]),
+            Some("def price(strike):\n    return 2 * strike\n")
+        );
+    }
+
     #[test]
     fn finds_the_source_among_prose_and_other_blocks() {
         for text in [
@@ -175,7 +217,7 @@ mod tests {
         ] {
             let parts = Parts::of(&text);
             assert_eq!(
-                (parts.source(), parts.ends_inside_source()),
+                (rust_in(&parts), parts.ends_inside_source(Language::Rust)),
                 (Some(PRICER), false),
                 "{text}"
             );
@@ -185,7 +227,7 @@ mod tests {
     #[test]
     fn a_longer_fence_holds_a_shorter_one() {
         assert_eq!(
-            Parts::of("````rust\n```\nx\n```\n````").source(),
+            rust_in(&Parts::of("````rust\n```\nx\n```\n````")),
             Some("```\nx\n```\n")
         );
     }
@@ -198,7 +240,7 @@ mod tests {
             "```rust\nfn price(",
             "<think>\n```rust\nfn a() {}\n```",
         ] {
-            assert_eq!(Parts::of(text).source(), None, "{text}");
+            assert_eq!(rust_in(&Parts::of(text)), None, "{text}");
         }
     }
 
@@ -217,9 +259,7 @@ mod tests {
                 .collect();
             let parts = Parts::of(&text);
             assert!(
-                parts
-                    .source()
-                    .is_none_or(|source| source.lines().all(|line| text.contains(line))),
+                rust_in(&parts).is_none_or(|source| source.lines().all(|line| text.contains(line))),
                 "{text:?}"
             );
         }

@@ -59,7 +59,7 @@ fn source(blueprint: &Blueprint) -> anyhow::Result<String> {
             "method": format!("{:?}", method.name),
             "method_text": plain::block(&text, 20_000).lines().collect::<Vec<_>>(),
             "product": (!product.is_european()).then(|| product.name()),
-            "product_text": Vec::from_iter(product::explained(product)?.lines()),
+            "product_text": Vec::from_iter(product::explained(product, true)?.lines()),
             "terms": Vec::from_iter(product.terms().map(|(name, _)| name)),
             "parameters": parameters.collect::<Vec<_>>(),
         }),

@@ -3,6 +3,7 @@
 mod accuracy;
 pub(crate) mod cause;
 pub(crate) mod clues;
+pub(crate) mod coarsest;
 pub(crate) mod controls;
 pub(crate) mod convergence;
 mod declined;
@@ -97,6 +98,7 @@ pub(crate) struct Unnamed {
     pub kind: Kind,
     pub convergence: Convergence,
     pub controls: Controls,
+    pub coarsest: Option<coarsest::Coarsest>,
     pub clues: Vec<Clue>,
 }
 

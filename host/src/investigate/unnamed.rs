@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use ridge_repository::Case;
 
 use super::clues::{self, Clue};
+use super::coarsest::Coarsest;
 use super::controls::Controls;
 use super::convergence::{Convergence, Trend};
 use super::shrink::shrink;
@@ -136,12 +137,16 @@ impl<'a> Sorter<'a> {
             () if self.is_common && self.is_typically_far => Kind::Bug,
             () => Kind::Method,
         };
+        let coarsest = matches!(convergence.trend, Trend::Shrinks { .. })
+            .then(|| Coarsest::find(self.harness, &witness))
+            .flatten();
         (
             witness,
             Unnamed {
                 kind,
                 convergence,
                 controls,
+                coarsest,
                 clues,
             },
         )

@@ -85,7 +85,11 @@ fn supervised(program: &OsStr, trust: Trust, input: Input) -> anyhow::Result<Com
     });
     match trust {
         Trust::Full => command.args(["", ""]),
-        Trust::Within(mebibytes) => command.args([&(mebibytes << 10).to_string(), ""]),
+        Trust::Within(mebibytes) => {
+            // A process cannot raise the limit that it was given.
+            let inherited = super::address_limit().map_or(u64::MAX, |bytes| bytes >> 10);
+            command.args([&(mebibytes << 10).min(inherited).to_string(), ""])
+        }
         Trust::None(cell) => command
             .arg("")
             .args([cell.folder(), &std::env::current_exe()?])

@@ -29,6 +29,14 @@ pub(crate) use watch::Excess;
 
 const LONGEST_WAIT: Duration = Duration::from_millis(20);
 
+/// In bytes, as `ulimit -v` has set it for this process.
+pub(crate) fn address_limit() -> Option<u64> {
+    #[cfg(unix)]
+    return rustix::process::getrlimit(rustix::process::Resource::As).current;
+    #[cfg(not(unix))]
+    None
+}
+
 pub(crate) struct Launcher<'a> {
     pub input: Option<&'a Path>,
     pub timeout: Duration,

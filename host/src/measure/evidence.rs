@@ -26,6 +26,9 @@ pub(crate) struct Evidence {
     pub has_reference: bool,
     #[serde(skip)]
     pub is_mostly_abnormal: bool,
+    /// The worst residual of the search, against what would fail.
+    #[serde(skip)]
+    pub severity: f64,
     /// The largest error bound that the best source stated for a case of the contract.
     pub reference_bound_bp: Option<f64>,
     /// How many cases were drawn at random and held against true prices.
@@ -133,6 +136,7 @@ impl Evidence {
             ending: measurement.ending,
             has_reference: has_reference(harness.contract),
             is_mostly_abnormal: 2 * abnormal.count() > valuations.len(),
+            severity: measurement.severity(),
             reference_bound_bp: valuations
                 .iter()
                 .filter_map(bound_bp)

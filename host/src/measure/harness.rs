@@ -12,13 +12,13 @@ use super::valuation::{Response, Valuation};
 use crate::checks::Slice;
 use crate::options::Profile;
 use crate::oracle::{Oracle, TrueGreek, in_contract, other_side};
-use crate::pricer::{Answer, Call, Failure, Pricer, Side};
+use crate::pricer::{Answer, Call, Failure, Pricer, REFINE, Side};
 use crate::products::{self, Rules};
 use crate::requests::{History, Plan, Relation, Scenario, Space, Stage, strikes};
 
 /// A pricer, with the contract and the true prices that it is held to.
 pub(crate) struct Harness<'a> {
-    pricer: &'a dyn Pricer,
+    pub(super) pricer: &'a dyn Pricer,
     pub contract: &'a Contract,
     pub oracle: Oracle<'a>,
     pub profile: Profile,
@@ -155,6 +155,13 @@ impl<'a> Harness<'a> {
             .wrong_related_case(|| self.pricer.sha256().is_some())
             .map(|case| self.run(Scenario::new(valuation.scenario.stage, case.clone())));
         alone.filter(Valuation::has_failed).unwrap_or(valuation)
+    }
+
+    /// The same for one request, in which the pricer is asked to double `control` and nothing else.
+    pub(crate) fn run_doubling(&self, control: &str, scenario: Scenario) -> Valuation {
+        let mut asked = scenario.case.clone();
+        asked.parameters.set(&format!("{REFINE}{control}"), 1.0);
+        self.valuation(scenario, self.price(&asked))
     }
 
     /// On one instance, which costs less than one each. Whatever fails there is asked afresh.

@@ -12,6 +12,7 @@ mod greeks;
 mod harness;
 mod miss;
 mod noise;
+mod readings;
 mod schedule;
 mod sizing;
 pub(crate) mod table;
@@ -35,11 +36,44 @@ pub(crate) use greeks::{Offered, units};
 pub(crate) use harness::Harness;
 pub(crate) use miss::{BP, Miss};
 use noise::Noise;
+pub(crate) use readings::{Reading, Readings, costs};
 pub(crate) use schedule::NARROW_PASS;
 pub(crate) use valuation::{Blamed, CheckResult, Response, Valuation};
 
 /// Once the verdict is settled, more requests only sharpen the diagnosis, and get this much effort.
 const EFFORT_AFTER_FAILURE: u64 = 20_000_000_000;
+
+/// Asks the first requests, which tell the harness of the pricer's noise and its Greeks.
+fn open(harness: &mut Harness) -> (Vec<Valuation>, Option<Noise>) {
+    // The first request runs alone, so that a pricer that always hangs is waited for once.
+    let mut opening = vec![harness.run(design::opening(harness.contract, 0))];
+    if opening[0].slice().is_some() {
+        opening.push(harness.run(design::opening(harness.contract, 1)));
+    }
+    let slices: Vec<_> = opening.iter().filter_map(Valuation::slice).collect();
+    let noise = match slices[..] {
+        [first, second] if first.answer != second.answer => Noise::measure(harness, first),
+        _ => None,
+    };
+    harness.plan.is_noisy = noise.is_some();
+    harness.noise_allowance = noise
+        .as_ref()
+        .map_or(0.0, |it| it.allowance(harness.contract));
+    if harness.noise_allowance > 0.0 {
+        opening = opening
+            .into_iter()
+            .map(|valuation| harness.run(valuation.scenario))
+            .collect();
+    }
+    if let Some(first) = opening[0]
+        .slice()
+        .filter(|_| harness.profile == Profile::Full)
+    {
+        let failure = harness.find_greeks(&first.case);
+        opening.extend(failure);
+    }
+    (opening, noise)
+}
 
 /// Why no more was asked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -84,35 +118,8 @@ impl Measurement {
             fail_fast: options.fail_fast,
             effort_since_failure: None,
         };
-        // The first request runs alone, so that a pricer that always hangs is waited for once.
-        let mut opening = vec![harness.run(design::opening(harness.contract, 0))];
-        if opening[0].slice().is_some() {
-            opening.push(harness.run(design::opening(harness.contract, 1)));
-        }
-        let slices: Vec<_> = opening.iter().filter_map(Valuation::slice).collect();
-        if let [first, second] = slices[..]
-            && first.answer != second.answer
-        {
-            measurement.noise = Noise::measure(harness, first);
-            harness.plan.is_noisy = measurement.noise.is_some();
-            harness.noise_allowance = measurement
-                .noise
-                .as_ref()
-                .map_or(0.0, |noise| noise.allowance(harness.contract));
-        }
-        if harness.noise_allowance > 0.0 {
-            opening = opening
-                .into_iter()
-                .map(|valuation| harness.run(valuation.scenario))
-                .collect();
-        }
-        if let Some(first) = opening[0]
-            .slice()
-            .filter(|_| harness.profile == Profile::Full)
-        {
-            let failure = harness.find_greeks(&first.case);
-            opening.extend(failure);
-        }
+        let opening;
+        (opening, measurement.noise) = open(harness);
         if opening
             .into_iter()
             .try_for_each(|valuation| measurement.accept(valuation))

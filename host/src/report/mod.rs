@@ -37,6 +37,7 @@ use scope::Scope;
 pub(crate) use scope::caveat;
 
 const SCHEMA: u32 = 1;
+pub(crate) const JSON_SCHEMA: &str = include_str!("../../report.schema.json");
 
 /// The result of a validation. It serialises as `validate --format json` prints it, and displays
 /// as the text report.

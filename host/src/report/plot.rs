@@ -103,6 +103,8 @@ pub(crate) enum Style {
     Panel,
     Marked,
     Scatter,
+    /// A few points that each matter.
+    Dots,
 }
 
 /// `None` if there is nothing to draw. A dashed `rule` marks one height.

@@ -12,17 +12,19 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::iteration::Iteration;
+use super::writing::{Start, Writing};
+use crate::bind::Language;
 
 const FORMAT: u64 = 1;
 const LOCK_TRIES: usize = 10;
 const LOCK_PAUSE: std::time::Duration = std::time::Duration::from_millis(50);
 const MANIFEST: &str = "run.json";
 const CONTRACT: &str = "contract";
+const ORIGINAL: &str = "original";
 const FROZEN_FILES: [&str; 3] = ["blueprint.toml", "benchmarks.jsonl", "reference.wasm"];
 
 pub(super) const RECORD: &str = "iteration.json";
 pub(super) const PLUGIN: &str = "plugin.wasm";
-pub(super) const SOURCE: &str = "source.rs";
 pub(super) const REPLY: &str = "reply.json";
 
 #[derive(Serialize, Deserialize)]
@@ -32,6 +34,8 @@ pub(crate) struct Manifest {
     pub seed: u64,
     pub depth: usize,
     frozen: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "Writing::is_usual")]
+    pub writing: Writing,
 }
 
 pub(crate) struct Directory {
@@ -93,13 +97,17 @@ impl Directory {
     }
 
     pub(crate) fn first_in_inbox(root: &Path) -> Option<PathBuf> {
-        super::inbox::oldest(&root.join("inbox")).map(|(_, path)| path)
+        super::inbox::waiting(&root.join("inbox"))
+            .into_iter()
+            .next()
     }
 
-    /// Opens the run in `root`, or starts one on `blueprint`. A run keeps the seed and depth that it started with.
+    /// Opens the run in `root`, or starts one on `blueprint`. A run keeps the seed, the depth and the
+    /// `start` that it began with.
     pub(crate) fn open(
         root: &Path,
         blueprint: Option<&Blueprint>,
+        start: Start,
         seed: u64,
         depth: usize,
     ) -> anyhow::Result<Self> {
@@ -120,31 +128,19 @@ impl Directory {
         let manifest = match read_json::<Manifest>(&root.join(MANIFEST))? {
             Some(manifest) => manifest,
             None => {
-                let is_taken = |name: &&str| root.join(name).exists();
-                if let Some(taken) = [
-                    "iterations",
-                    "summary.md",
-                    "summary.json",
-                    "best.wasm",
-                    "best.rs",
-                    "best.py",
-                ]
-                .into_iter()
-                .find(is_taken)
-                {
-                    bail!(
-                        "{} holds `{taken}` but no {MANIFEST}; choose a new folder",
-                        root.display()
-                    );
-                }
+                require_room(root, &start)?;
                 blueprint
                     .context("a new run needs --blueprint")?
                     .save(&frozen)?;
+                for (name, content) in &start.files {
+                    store::write(&root.join(ORIGINAL).join(name), content)?;
+                }
                 let manifest = Manifest {
                     id: format!("{:013x}", unforeseen()),
                     seed,
                     depth,
                     frozen: hashes(&frozen),
+                    writing: start.writing,
                 };
                 write_json(&root.join(MANIFEST), &manifest)?;
                 manifest
@@ -163,7 +159,53 @@ impl Directory {
         };
         blueprint.map_or(Ok(()), |given| directory.require_same_contract(given))?;
         fs::create_dir_all(directory.inbox()).with_context(|| root.display().to_string())?;
+        // Nobody else is writing here, so these are what a kill left.
+        let iterations = root
+            .join("iterations")
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten();
+        let folders = iterations.flat_map(|item| [item.path().join("python"), item.path()]);
+        let own = [root.to_owned(), frozen, directory.original()];
+        folders.chain(own).for_each(|folder| store::sweep(&folder));
         Ok(directory)
+    }
+
+    /// The folder with the user's files, as they were at the start.
+    pub(super) fn original(&self) -> PathBuf {
+        self.root.join(ORIGINAL)
+    }
+
+    /// The flags need not be given again, and must agree with the run if they are.
+    pub(crate) fn require_same_start(
+        &self,
+        from: Option<&Path>,
+        language: Option<Language>,
+    ) -> anyhow::Result<()> {
+        let writing = &self.manifest.writing;
+        ensure!(
+            language.is_none_or(|language| language == writing.language),
+            "this run's pricer is written in {}; leave --language out, or start a new run",
+            writing.language.name()
+        );
+        let Some(from) = from else {
+            return Ok(());
+        };
+        let original = (writing.original.as_ref())
+            .context("this run did not start from a file; give --from to a new run")?;
+        let file = match from.is_dir() {
+            true => from.join(&original.file),
+            false => from.to_owned(),
+        };
+        let given = fs::read(file).with_context(|| from.display().to_string())?;
+        ensure!(
+            fs::read(self.original().join(&original.file)).ok() == Some(given),
+            "{} is not the file that this run started from; leave --from out to go on, give the \
+             file with --add to make it the next iteration, or start a new run",
+            from.display()
+        );
+        Ok(())
     }
 
     fn require_same_contract(&self, given: &Blueprint) -> anyhow::Result<()> {
@@ -234,10 +276,6 @@ impl Directory {
         Ok(history)
     }
 
-    pub(super) fn source(&self, number: usize) -> Option<String> {
-        fs::read_to_string(self.folder(number).join(SOURCE)).ok()
-    }
-
     /// The frozen contract, with the method that an iteration followed.
     pub(super) fn write_blueprint(&self, number: usize, method: &str) -> anyhow::Result<()> {
         let mut blueprint = self.blueprint.clone();
@@ -247,6 +285,33 @@ impl Directory {
             &self.folder(number).join("blueprint.toml"),
             text,
         )?)
+    }
+}
+
+/// A run writes over these names, so a folder that has one is somebody else's.
+fn require_room(root: &Path, start: &Start) -> anyhow::Result<()> {
+    let endings = Language::ALL
+        .map(Language::ending)
+        .into_iter()
+        .chain(["wasm", "diff"]);
+    let best = endings.map(|ending| format!("best.{ending}"));
+    let others = ["iterations", "summary.md", "summary.json"].map(str::to_owned);
+    // A start that was cut short may have left the same copies.
+    let is_other = |(name, content): &(PathBuf, Vec<u8>)| {
+        fs::read(root.join(ORIGINAL).join(name)).is_ok_and(|found| found != *content)
+    };
+    let original = start
+        .files
+        .iter()
+        .any(is_other)
+        .then(|| ORIGINAL.to_owned());
+    let mut names = others.into_iter().chain(best).chain(original);
+    match names.find(|name| root.join(name).exists()) {
+        Some(taken) => bail!(
+            "{} holds `{taken}` but no {MANIFEST}; choose a new folder",
+            root.display()
+        ),
+        None => Ok(()),
     }
 }
 

@@ -1,4 +1,4 @@
-//! A pricer that the user adds to a run, as the files of an iteration.
+//! A pricer, as the files of an iteration.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use ridge_repository::store;
 use serde::{Deserialize, Serialize};
 
 use super::directory::{PLUGIN, read_json, versioned};
-use crate::bind::Wishes;
+use crate::bind::{Language, Wishes};
 use crate::compile;
 use crate::load::{Loaded, Loader};
 
@@ -32,11 +32,10 @@ impl Dropped {
         let mut files = Vec::new();
         match loaded {
             Loaded::Plugin(_, bytes) => {
-                if let (Some(_), Some(ending)) = (compile::language(path), path.extension()) {
-                    files.extend(
-                        fs::read(path)
-                            .map(|text| (Path::new("source").with_extension(ending), text)),
-                    );
+                if let Some(language) = compile::language(path) {
+                    let root = path.is_dir().then(|| path.join(compile::rust::ROOT));
+                    let text = fs::read(root.as_deref().unwrap_or(path));
+                    files.extend(text.map(|text| (source_name(language), text)));
                 }
                 files.push((PLUGIN.into(), bytes));
             }
@@ -95,15 +94,30 @@ pub(super) fn pricer_in(folder: &Path) -> anyhow::Result<(PathBuf, Wishes)> {
     )
 }
 
-/// Copies a Python pricer from one iteration to another.
-pub(super) fn copy_python(from: &Path, to: &Path) -> anyhow::Result<()> {
+/// Where an iteration keeps source that is compiled, or that does not load.
+pub(super) fn source_name(language: Language) -> PathBuf {
+    Path::new("source").with_extension(language.ending())
+}
+
+/// The source of the pricer in an iteration's folder, if it has any.
+pub(super) fn source_in(folder: &Path) -> Option<(PathBuf, Language)> {
+    let named = Language::ALL.map(|language| folder.join(source_name(language)));
+    let bound = pricer_in(folder).ok().map(|(file, _)| file);
+    let mut files = bound.into_iter().chain(named).filter(|file| file.is_file());
+    files.find_map(|file| compile::language(&file).map(|language| (file, language)))
+}
+
+/// Copies a pricer from one iteration to another.
+pub(super) fn copy(from: &Path, to: &Path) -> anyhow::Result<()> {
     let (file, _) = pricer_in(from)?;
+    let mut names = Vec::from(Language::ALL.map(source_name));
     if file != from.join(PLUGIN) {
         let sources = crate::sandbox::process::PythonFiles::read(&file)?.sources;
-        let names = sources.iter().map(|name| Path::new(PYTHON).join(name));
-        for name in names.chain([PYTHON_RECORD.into()]) {
-            store::write(&to.join(&name), fs::read(from.join(name))?)?;
-        }
+        names.extend(sources.iter().map(|name| Path::new(PYTHON).join(name)));
+    }
+    names.extend([PLUGIN, PYTHON_RECORD].map(PathBuf::from));
+    for name in names.iter().filter(|name| from.join(name).exists()) {
+        store::write(&to.join(name), fs::read(from.join(name))?)?;
     }
     Ok(())
 }
@@ -115,7 +129,7 @@ pub(crate) fn from_inbox(
     wishes: &Wishes,
 ) -> anyhow::Result<(Loaded, tempfile::TempDir)> {
     let folder = tempfile::tempdir()?;
-    let is_python = compile::language(path) == Some(crate::bind::Language::Python);
+    let is_python = compile::language(path) == Some(Language::Python);
     let copy = folder.path().join(path.file_name().unwrap_or_default());
     let alone = if is_python {
         fs::copy(path, &copy).map(|_| &*copy)?

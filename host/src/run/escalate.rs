@@ -1,14 +1,11 @@
 //! What becomes of an error that revisions do not remove.
 
-use std::fs;
-
 use anyhow::{Context, ensure};
-use ridge_repository::store;
 use serde::{Deserialize, Serialize};
 
 use super::Run;
-use super::directory::{PLUGIN, SOURCE, read_json, write_json};
-use super::iteration::Iteration;
+use super::directory::{read_json, write_json};
+use super::iteration::{Iteration, Origin};
 use crate::checks::Block;
 use crate::diagnose::{self, Category, Finding};
 use crate::measure::Ending;
@@ -20,6 +17,8 @@ use crate::report::Report;
 const ATTEMPTS: usize = 3;
 /// An error that has fallen this much over them is on its way out.
 const PROGRESS: f64 = 10.0;
+/// So is one within this many tolerances, which the next finer setting removes.
+const NEARLY_RIGHT: f64 = 2.0;
 /// Another seed finds a somewhat different worst case of the same residual.
 const ACCEPTED_MARGIN: f64 = 2.0;
 const ACCEPTED: &str = "accepted.json";
@@ -58,25 +57,45 @@ fn streak<'a>(
         .collect()
 }
 
-pub(super) fn persistent(history: &[Iteration], current: &Iteration) -> Option<Finding> {
+/// An error that has stood through several iterations of one method.
+pub(super) struct Lasting<'a> {
+    finding: Finding,
+    method: String,
+    attempts: usize,
+    /// The last of them, less the current one.
+    pub earlier: Vec<&'a Iteration>,
+}
+
+pub(super) fn lasting<'a>(history: &'a [Iteration], current: &Iteration) -> Option<Lasting<'a>> {
     let method = &current.measured.as_ref()?.method;
     // A named cause has a remedy within the method, however often it is ignored.
     let mut errors = current.faults().filter(|finding| {
         finding.block != Block::Validity && finding.cause.is_empty() && !finding.is_consequence
     });
+    // After a pass, a method that works is at hand. And the user's file was no attempt to mend anything.
+    let is_an_attempt = |iteration: &Iteration| {
+        let has_the_method = (iteration.measured.as_ref()).is_some_and(|it| it.method == *method);
+        has_the_method && iteration.optimizing.is_none() && iteration.origin != Origin::Original
+    };
     errors.find_map(|finding| {
-        let streak = streak(history.iter().chain([current]), &finding.code);
-        let same_method = streak.iter().take_while(|iteration| {
-            iteration
-                .measured
-                .as_ref()
-                .is_some_and(|measured| measured.method == *method)
-        });
-        let attempts: Vec<_> = same_method.collect();
-        let before = worst(attempts.get(ATTEMPTS - 1)?, &finding.code)?;
-        (PROGRESS * finding.ratio > before)
-            .then(|| diagnose::persistent(finding, method, attempts.len()))
+        let mut earlier = streak(history.iter(), &finding.code);
+        let attempts = 1 + earlier.iter().take_while(|it| is_an_attempt(it)).count();
+        earlier.truncate(ATTEMPTS - 1);
+        (attempts >= ATTEMPTS && is_an_attempt(current)).then(|| Lasting {
+            finding: finding.clone(),
+            method: method.clone(),
+            attempts,
+            earlier,
+        })
     })
+}
+
+impl Lasting<'_> {
+    /// The worst errors of the earlier pricers and of the current one, on the same requests.
+    pub(super) fn finding_if_stuck(&self, before: f64, now: f64) -> Option<Finding> {
+        (now > NEARLY_RIGHT && PROGRESS * now > before)
+            .then(|| diagnose::persistent(&self.finding, &self.method, self.attempts))
+    }
 }
 
 /// The report's findings, of which those that the user has accepted are expected.
@@ -173,14 +192,7 @@ impl Run<'_> {
             &self.directory.root.join(ACCEPTED),
             &Acceptances { accepted },
         )?;
-        let (from, to) = (self.directory.folder(last.number), self.fresh_folder()?);
-        super::dropped::copy_python(&from, &to)?;
-        for name in [SOURCE, PLUGIN]
-            .into_iter()
-            .filter(|name| from.join(name).exists())
-        {
-            store::write(&to.join(name), fs::read(from.join(name))?)?;
-        }
+        super::dropped::copy(&self.directory.folder(last.number), &self.fresh_folder()?)?;
         self.finish_pending()
     }
 }

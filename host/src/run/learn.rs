@@ -7,7 +7,7 @@ use ridge_repository::knowledge::{Attempt, Entry, Kind, Status, slug};
 use super::iteration::{Iteration, Origin};
 use super::{Event, Run, lessons};
 use crate::checks::Block;
-use crate::diagnose::{Category, Finding, Verdict};
+use crate::diagnose::{Category, Finding};
 use crate::plain;
 
 const MAX_WITNESSES: usize = 16;
@@ -50,43 +50,20 @@ impl Run<'_> {
                     explanation.map_or_else(|| self.remedy(earlier, iteration), |_| outcome);
             });
         }
-        if open.is_empty() {
-            let contract = &self.directory.blueprint.contract;
-            let (subject, method) = (lessons::subject(contract), method_of(iteration));
-            self.record(
-                &slug(&format!("{subject} {method} {}", iteration.verdict)),
-                iteration,
-                iteration.headline(),
-                |entry| {
-                    entry.kind = Kind::MethodAction;
-                    entry.title = format!("{subject} by {method}: {}", iteration.verdict);
-                    entry.model = Some(contract.model.clone());
-                    entry.method = Some(method.to_owned());
-                    entry.status = if iteration.verdict == Verdict::Pass {
-                        Status::Resolved
-                    } else {
-                        Status::Open
-                    };
-                    entry.evidence = iteration.headline();
-                    iteration
-                        .revised_method
-                        .iter()
-                        .for_each(|text| entry.advice.clone_from(text));
-                },
-            );
-        }
+        self.learn_from_verdict(iteration, open.is_empty());
     }
 
     fn faults_by_entry<'i>(&self, iteration: &'i Iteration) -> BTreeMap<String, &'i Finding> {
         let subject = lessons::subject(&self.directory.blueprint.contract);
-        let faults = iteration.faults().filter(|finding| !finding.is_consequence);
+        let faults = (iteration.faults())
+            .filter(|finding| !finding.is_consequence && lessons::is_worth_keeping(&finding.code));
         let named = faults.map(|finding| {
             let inputs: Vec<&str> = finding
                 .cause
                 .iter()
                 .map(|cause| cause.input.as_str())
                 .collect();
-            let method: String = slug(method_of(iteration)).chars().take(24).collect();
+            let method: String = slug(iteration.method()).chars().take(24).collect();
             (
                 slug(&format!(
                     "{subject} {method} {} {}",
@@ -163,7 +140,10 @@ impl Run<'_> {
                 .as_ref()
                 .map(|measured| measured.method.clone());
             entry.codes = vec![finding.code.clone()];
-            entry.advice.clone_from(&finding.suggestion);
+            // Only a measured cause bears its advice out. For the rest, the outcome will say what worked.
+            if !finding.cause.is_empty() {
+                entry.advice.clone_from(&finding.suggestion);
+            }
         }
         // A request that fails only on a reused instance shows nothing alone.
         let is_useful = |witness: &&ridge_repository::Case| {
@@ -179,9 +159,8 @@ impl Run<'_> {
 
     fn remedy(&self, earlier: &Iteration, iteration: &Iteration) -> String {
         let sources = self
-            .directory
-            .source(earlier.number)
-            .zip(self.directory.source(iteration.number));
+            .own_source(earlier.number)
+            .zip(self.own_source(iteration.number));
         let change = sources.map(|(before, after)| {
             plain::block(
                 &super::summary::difference(&before, &after, 0),
@@ -198,7 +177,7 @@ impl Run<'_> {
     }
 
     /// Doing this twice for one iteration, as after a crash, leaves one attempt.
-    fn record(
+    pub(super) fn record(
         &self,
         id: &str,
         iteration: &Iteration,
@@ -230,21 +209,15 @@ impl Run<'_> {
     }
 }
 
-fn method_of(iteration: &Iteration) -> &str {
-    iteration
-        .measured
-        .as_ref()
-        .map_or("", |measured| &measured.method)
-}
-
 fn tried(iteration: &Iteration) -> String {
     match &iteration.origin {
         Origin::Generated { .. } if !iteration.note.is_empty() => iteration.note.clone(),
         Origin::Generated { .. } => "A revision that the generator did not describe.".to_owned(),
         Origin::Dropped => format!(
             "A plugin by the method {} was dropped into the run.",
-            method_of(iteration)
+            iteration.method()
         ),
-        Origin::Accepted => "No change.".to_owned(),
+        Origin::Original => "The file that the run started from.".to_owned(),
+        Origin::Accepted | Origin::Doubted { .. } => "No change.".to_owned(),
     }
 }

@@ -2,8 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::iteration::Iteration;
+use super::cost::Cost;
+use super::iteration::{Iteration, best};
 use super::summary::{Summary, difference};
+use crate::diagnose::Verdict;
 use crate::report::Curve;
 use crate::report::html::{figure, finding};
 use crate::report::plot::{self, Axis, Style};
@@ -80,8 +82,44 @@ pub(super) fn render(summary: &Summary, sources: &[Option<String>]) -> anyhow::R
             "paper_columns": Summary::PAPER_COLUMNS,
             "paper_key": Summary::PAPER_KEY,
             "iterations": iterations.collect::<Vec<_>>(),
+            "frontier": Vec::from_iter(frontier(summary.iterations)),
             "figures": figures.into_iter().flatten().collect::<Vec<_>>(),
         }),
+    )
+}
+
+/// Accuracy against cost. A run that has both plugins and processes shows those of its last kind.
+fn frontier(iterations: &[Iteration]) -> Option<Value> {
+    let last = iterations.iter().rev().find_map(Iteration::cost)?;
+    let point = |iteration: &Iteration| {
+        let share = iteration.measured.as_ref()?.worst_share?;
+        match (iteration.cost()?, last) {
+            (Cost::Fuel(fuel), Cost::Fuel(_)) => Some((fuel, share)),
+            (Cost::CpuSeconds(seconds), Cost::CpuSeconds(_)) => Some((1e3 * seconds, share)),
+            _ => None,
+        }
+    };
+    let kept = best(iterations).map(|best| best.number);
+    let kind = |iteration: &Iteration| match iteration.verdict {
+        _ if Some(iteration.number) == kept => "the best",
+        Verdict::Pass => "another pass",
+        _ => "not passed",
+    };
+    let labels = ["another pass", "not passed", "the best"];
+    let points = labels.map(|label| {
+        let of_the_kind = iterations.iter().filter(|it| kind(it) == label);
+        Curve::from_iter(of_the_kind.filter_map(point))
+    });
+    let across = match last {
+        Cost::Fuel(_) => Axis::Log("fuel for a request", 1.0),
+        Cost::CpuSeconds(_) => Axis::Log("CPU time for a request, in ms", 1e-3),
+    };
+    let up = Axis::Log("worst error, in tolerances", 1e-6);
+    figure(
+        "Accuracy against cost",
+        "Each dot is an iteration. An error above the dashed line fails.",
+        &labels.map(str::to_owned),
+        plot::curves(&points, [across, up], Style::Dots, Some(1.0)),
     )
 }
 

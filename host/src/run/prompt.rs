@@ -1,14 +1,17 @@
 //! The generator's prompt, within a size budget.
 
-use ridge_repository::knowledge::{Entry, Query};
+use ridge_repository::knowledge::{Entry, Query, Status};
 use ridge_repository::{Contract, store};
 use serde::Serialize;
 
-use super::iteration::{Iteration, best};
-use super::{Run, lessons};
+use super::brief::Brief;
+use super::iteration::{Iteration, best, passed};
+use super::{Event, Run, cost, lessons};
+use crate::checks::ABNORMAL_FACTOR;
 use crate::diagnose::Finding;
 use crate::generate::generator::without_keys;
 use crate::generate::product;
+use crate::validate::read_alike;
 use crate::{plain, templates};
 
 const MAX_LESSONS: usize = 12;
@@ -28,23 +31,27 @@ struct Asked {
     allowance: &'static str,
     /// The inputs whose ranges and defaults the contract states as shares of the spot.
     per_spot: Vec<String>,
+    /// Where the contract has abnormal inputs, how many tolerances they are allowed.
+    abnormal_allowance: Option<String>,
     has_equations: bool,
     has_units: bool,
 }
 
 impl Asked {
-    fn by(contract: &Contract) -> anyhow::Result<Self> {
+    fn by(contract: &Contract, uses_the_sdk: bool) -> anyhow::Result<Self> {
         let product = contract.product();
         let inputs = contract.ranges.keys();
         Ok(Self {
             name: product.name(),
             adjective: product.adjective(),
-            explained: product::explained(product)?,
+            explained: product::explained(product, uses_the_sdk)?,
             allowance: if product.pays_cash() {
                 "price"
             } else {
                 "price * spot"
             },
+            abnormal_allowance: (!contract.abnormal.when.is_empty())
+                .then(|| plain::size(ABNORMAL_FACTOR)),
             has_equations: contract.equations().is_some(),
             has_units: !contract.units.is_empty(),
             per_spot: inputs
@@ -62,12 +69,18 @@ struct Context<'a> {
     blueprint_text: &'a str,
     revised_method: Option<&'a str>,
     contract: String,
-    fuel: String,
-    sdk: &'static str,
+    brief: Brief,
     lessons: Vec<String>,
+    /// A simpler model, and a source that passed under it.
+    parent: Option<(String, String)>,
     history: Vec<String>,
+    /// After a pass, that pass, and else one that did better than the current source.
     best_number: Option<usize>,
     best_source: Option<String>,
+    /// After a pass, where its cost goes.
+    cost: Option<Vec<String>>,
+    attempts_left: usize,
+    /// After a pass, the last attempt if it did not count.
     source: Option<String>,
     findings: Vec<String>,
 }
@@ -77,14 +90,21 @@ impl Context<'_> {
     fn shorten(&mut self) -> bool {
         let keep =
             |list: &mut Vec<String>, least: usize| list.len() > least && list.pop().is_some();
+        let (needed, spare) = match self.cost {
+            Some(_) => (&mut self.best_source, &mut self.source),
+            None => (&mut self.source, &mut self.best_source),
+        };
         keep(&mut self.lessons, 4)
-            || self.best_source.take().is_some()
+            || spare.take().is_some()
+            || self.parent.take().is_some()
             || keep(&mut self.findings, 3)
             || keep(&mut self.lessons, 0)
             || keep(&mut self.history, 0)
             || keep(&mut self.findings, 1)
             || halve(self.findings.first_mut(), 2000)
-            || halve(self.source.as_mut(), 200)
+            || self.brief.companions.pop().is_some()
+            // A reply replaces the user's file, so what the prompt left out of it would be lost.
+            || !self.brief.is_the_users && halve(needed.as_mut(), 200)
             || halve(self.findings.first_mut(), 200)
     }
 }
@@ -105,7 +125,7 @@ impl Run<'_> {
         let blueprint = &self.directory.blueprint;
         // A reply with no source leaves the findings of the pricer before it standing.
         let has_pricer = |iteration: &Iteration| {
-            iteration.measured.is_some() || self.directory.source(iteration.number).is_some()
+            iteration.measured.is_some() || self.source(iteration.number).is_some()
         };
         let current = self.history.iter().rfind(|iteration| has_pricer(iteration));
         let last = self.history.last().filter(|last| !has_pricer(last));
@@ -134,17 +154,24 @@ impl Run<'_> {
             codes: &codes,
         });
         relevant.retain(|entry| lessons::bears_on(entry, blueprint.contract.product()));
-        let better =
-            best(&self.history).filter(|_| current.is_some_and(|current| current.is_regression));
+        // One that this run has only just written says no more than the finding does.
+        relevant.retain(|entry| {
+            let is_new =
+                matches!(&entry.attempts[..], [only] if only.run == self.directory.manifest.id);
+            !is_new || entry.status != Status::Open
+        });
+        let pass = passed(&self.history);
+        let has_regressed = current.is_some_and(|current| current.is_regression);
+        let better = pass.or(best(&self.history).filter(|_| has_regressed));
+        let is_first = self.generated().next().is_none() && self.writing().original.is_none();
         let mut context = Context {
             model: &blueprint.contract.model,
-            product: Asked::by(&blueprint.contract)?,
+            product: Asked::by(&blueprint.contract, self.writing().uses_the_sdk())?,
             blueprint_text: &blueprint.method.text,
-            revised_method: Some(self.method(None))
-                .filter(|method| *method != blueprint.method.text),
+            revised_method: self.revised_method(None),
             contract: blueprint.contract.to_toml(),
-            fuel: plain::size(self.loader.limits.fuel as f64),
-            sdk: templates::SDK_GUIDE,
+            brief: self.brief()?,
+            parent: is_first.then(|| self.parents_source(&knowledge)).flatten(),
             lessons: relevant.into_iter().take(MAX_LESSONS).map(lesson).collect(),
             history: self
                 .history
@@ -154,11 +181,19 @@ impl Run<'_> {
                 .map(Iteration::headline)
                 .collect(),
             best_number: better.map(|best| best.number),
-            best_source: better.and_then(|best| self.directory.source(best.number)),
-            source: self.latest_source(),
+            best_source: better.and_then(|best| self.own_source(best.number)),
+            cost: pass.map(|pass| self.cost_of(pass)).transpose()?,
+            attempts_left: self.optimizations_left(),
+            source: match pass {
+                Some(pass) => current
+                    .filter(|it| it.number > pass.number)
+                    .and_then(|it| self.own_source(it.number)),
+                None => self.latest_source(),
+            },
             findings: findings.into_iter().map(finding).collect(),
         };
-        if current.is_some_and(|current| self.directory.source(current.number).is_none()) {
+        let is_unseen = |current: &Iteration| self.own_source(current.number).is_none();
+        if !context.findings.is_empty() && current.is_some_and(is_unseen) {
             context.findings.insert(
                 0,
                 "These findings are of a plugin whose source is not shown.".to_owned(),
@@ -177,13 +212,34 @@ impl Run<'_> {
         }
     }
 
+    fn cost_of(&self, pass: &Iteration) -> anyhow::Result<Vec<String>> {
+        (self.tell)(Event::Doing("measuring where the cost goes"));
+        let loaded = self.load(&self.directory.folder(pass.number))?;
+        let contract = &self.directory.blueprint.contract;
+        let readings = read_alike(&[loaded.pricer()], contract, &[], &self.settings.options)?;
+        let mut lines = cost::breakdown(&loaded, contract, &readings[0]).unwrap_or_default();
+        let worst = pass
+            .measured
+            .as_ref()
+            .and_then(|measured| measured.worst_share);
+        lines.extend(worst.map(|share| {
+            let share = plain::size(share);
+            format!("The worst error that its validations could find is {share} of the tolerance.")
+        }));
+        Ok(lines)
+    }
+
     /// Before any reply, that of a crate in the run's own folder.
     fn latest_source(&self) -> Option<String> {
         let generated = (1..=self.history.len())
             .rev()
-            .find_map(|number| self.directory.source(number));
+            .find_map(|number| self.own_source(number));
         let own = self.directory.root.join("src/lib.rs");
-        generated.or_else(|| store::read_text(&own).ok().filter(|_| !own.is_symlink()))
+        generated.or_else(|| {
+            store::read_text(&own)
+                .ok()
+                .filter(|_| !own.is_symlink() && self.writing().is_usual())
+        })
     }
 }
 
@@ -199,7 +255,8 @@ pub(super) fn finding(finding: &Finding) -> String {
     )];
     lines.extend(finding.details.clone());
     lines.extend(
-        (!finding.suggestion.is_empty()).then(|| format!("Change: {}", finding.suggestion)),
+        (!finding.suggestion.is_empty())
+            .then(|| format!("Change: {}", finding.suggestion_for_the_code())),
     );
     for (label, case) in [
         ("Related request", &finding.related),

@@ -57,15 +57,17 @@ impl Run<'_> {
             }
         };
         iteration.inspections[1] = match self
-            .directory
             .source(iteration.number)
             .filter(|_| iteration.measured.is_some())
         {
             None => "not done, as the iteration has no source that builds".to_owned(),
-            Some(source) => {
+            Some((source, language)) => {
                 let findings: Vec<String> = iteration.faults().map(prompt::finding).collect();
-                let product = product::explained(self.directory.blueprint.contract.product())?;
-                let context = json!({"model": model, "product": product, "method": method, "source": source, "findings": findings});
+                let product = product::explained(
+                    self.directory.blueprint.contract.product(),
+                    self.writing().uses_the_sdk(),
+                )?;
+                let context = json!({"model": model, "product": product, "method": method, "source": source, "tag": language.tags()[0], "findings": findings});
                 self.inspect(reviewer, folder, "code", &context, iteration)?
             }
         };
@@ -90,7 +92,7 @@ impl Run<'_> {
                 "asking {} to review the {subject}",
                 generator.name
             )));
-            let asked = generator.ask(&prompt, self.reviews_so_far(iteration.number));
+            let asked = self.ask(generator, &prompt, self.reviews_so_far(iteration.number));
             match asked.and_then(|reply| reply.context("the reviewer has no more replies")) {
                 Ok(reply) => write_json(
                     &path,
@@ -103,9 +105,7 @@ impl Run<'_> {
             }
         }
         let StoredReply { generator, reply } = read_json(&path)?.context("the review has gone")?;
-        iteration.tokens.input = iteration.tokens.input.saturating_add(reply.tokens.input);
-        iteration.tokens.output = iteration.tokens.output.saturating_add(reply.tokens.output);
-        iteration.tokens.estimated |= reply.tokens.estimated;
+        iteration.tokens = iteration.tokens + reply.tokens;
         Ok(match remarks(&reply.text, reply.stop) {
             Ok(remarks) => {
                 let code = format!("{subject}-review");

@@ -5,9 +5,12 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Run;
-use super::iteration::{Iteration, Origin, best};
-use crate::diagnose::Verdict;
+use super::dropped::source_in;
+use super::iteration::{Iteration, Origin, best, passed};
+use crate::bind::Language;
 use crate::plain;
+
+pub(super) const DIFF: &str = "best.diff";
 
 #[derive(Serialize)]
 pub(crate) struct Summary<'a> {
@@ -20,7 +23,10 @@ pub(crate) struct Summary<'a> {
     pub stop: &'static str,
     pub best_iteration: Option<usize>,
     #[serde(skip)]
-    pub best_name: &'static str,
+    pub best_name: String,
+    /// What else to know of the best pricer, in sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub remarks: Vec<String>,
     pub tokens: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub caveat: Option<&'static str>,
@@ -37,10 +43,7 @@ pub(crate) fn difference(before: &str, after: &str, context: usize) -> String {
 
 impl Run<'_> {
     pub(crate) fn summary(&self) -> Summary<'_> {
-        let has_passed = self
-            .history
-            .last()
-            .is_some_and(|last| last.verdict == Verdict::Pass);
+        let has_passed = passed(&self.history).is_some();
         let product = self.directory.blueprint.contract.product();
         Summary {
             blueprint: &self.directory.blueprint.name,
@@ -49,22 +52,63 @@ impl Run<'_> {
             stop: if has_passed { "halt" } else { "continue" },
             best_iteration: best(&self.history).map(|best| best.number),
             best_name: self.best_name(),
-            tokens: self
-                .history
-                .iter()
-                .map(|iteration| iteration.tokens.total())
-                .fold(0, u64::saturating_add),
+            remarks: self.remarks(),
+            tokens: self.tokens(),
             caveat: crate::report::caveat(&self.directory.blueprint.contract),
             iterations: &self.history,
         }
     }
 
-    /// The copy of the best pricer so far.
-    pub(crate) fn best_name(&self) -> &'static str {
-        match self.directory.root.join("best.py").exists() {
-            true => "best.py",
-            false => "best.wasm",
+    /// The copy of the best pricer so far: the source, unless that is only there to make a plugin.
+    fn best_name(&self) -> String {
+        let source =
+            best(&self.history).and_then(|best| source_in(&self.directory.folder(best.number)));
+        let is_wanted =
+            |language: &Language| *language == Language::Python || !self.writing().is_usual();
+        let language = source.map(|(_, language)| language).filter(is_wanted);
+        format!("best.{}", language.map_or("wasm", Language::ending))
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        let Some(best) = best(&self.history) else {
+            return Vec::new();
+        };
+        let mut remarks = Vec::from_iter(self.saving(best));
+        if let Some(original) = &self.writing().original {
+            let file = plain::path(&original.file);
+            remarks.push(match best.origin {
+                Origin::Original => format!("It is `{file}` as you gave it."),
+                _ => format!("`{DIFF}` shows how it differs from `{file}`, which is unchanged."),
+            });
         }
+        let removed = best.measured.iter().flat_map(|measured| &measured.removed);
+        let removed = Vec::from_iter(removed.map(|name| format!("`{name}`")));
+        remarks.extend((!removed.is_empty()).then(|| {
+            format!(
+                "It no longer defines {}, so check that nothing of yours needs that.",
+                plain::list(&removed)
+            )
+        }));
+        remarks
+    }
+
+    /// What the attempts to be cheaper have come to.
+    fn saving(&self, best: &Iteration) -> Option<String> {
+        passed(&self.history)?;
+        self.history.iter().find(|it| it.optimizing.is_some())?;
+        let (mut first, mut share) = (best, 1.0);
+        while let Some(optimizing) = &first.optimizing {
+            share *= optimizing.cost_ratio?;
+            first = &self.history[optimizing.against - 1];
+        }
+        Some(match first.number == best.number {
+            true => "No later revision both passed and was cheaper.".to_owned(),
+            false => format!(
+                "The pass of iteration {} cost {} times as much as it does.",
+                first.number,
+                plain::size(1.0 / share)
+            ),
+        })
     }
 }
 
@@ -75,26 +119,30 @@ impl Iteration {
             Origin::Generated { generator } => generator,
             Origin::Dropped => "dropped",
             Origin::Accepted => "accepted",
+            Origin::Original => "your file",
+            Origin::Doubted { .. } => "judged again",
         };
         let measured = self.measured.as_ref();
-        let regression = if self.is_regression {
-            ", a regression"
-        } else {
-            ""
+        let remark = match &self.optimizing {
+            _ if self.is_regression => ", a regression",
+            Some(_) if self.is_best() => ", cheaper",
+            Some(_) => ", not kept",
+            None => "",
         };
         let or_dash = |cell: Option<String>| cell.unwrap_or("-".to_owned());
         let about = if self.tokens.estimated { "about " } else { "" };
         vec![
             self.number.to_string(),
             origin.to_owned(),
-            measured.map_or("no plugin".to_owned(), |measured| measured.method.clone()),
-            format!("{}{regression}", self.verdict),
+            measured.map_or("no pricer".to_owned(), |measured| measured.method.clone()),
+            format!("{}{remark}", self.verdict),
             or_dash(measured.and_then(|measured| Some(measured.severity?.name().to_owned()))),
             or_dash(
                 measured
                     .and_then(|measured| measured.worst_bp)
                     .map(plain::size),
             ),
+            or_dash(self.cost().map(|cost| cost.to_string())),
             format!("{about}{}", self.tokens.total()),
         ]
     }
@@ -110,13 +158,14 @@ impl Iteration {
 }
 
 impl Summary<'_> {
-    pub(crate) const COLUMNS: [&'static str; 7] = [
+    pub(crate) const COLUMNS: [&'static str; 8] = [
         "Iteration",
         "From",
         "Method",
         "Verdict",
         "Severity",
         "Worst bp",
+        "Cost of a request",
         "Tokens",
     ];
     pub(super) const PAPER_COLUMNS: [&'static str; 8] = [
@@ -160,6 +209,9 @@ impl Summary<'_> {
                 "The best pricer is that of iteration {number}, kept as `{}`.\n",
                 self.best_name
             )
+        }));
+        text.extend(self.remarks.iter().map(|remark| {
+            plain::with_code(remark, plain::markdown, |name| format!("`{name}`")) + "\n"
         }));
         text.extend(self.caveat.map(|caveat| format!("{caveat}\n")));
         text += &format!(

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use wasmtime::Engine;
 use wasmtime::component::Component;
 
-use super::load;
+use super::{Addresses, load};
 use crate::launch::{Ending, Launcher, Trust, private_folder};
 use crate::{folders, plain};
 
@@ -20,6 +20,8 @@ pub(crate) const SUBCOMMAND: &str = "compile-plugin";
 const BASE_TIMEOUT: Duration = Duration::from_secs(20);
 const TIMEOUT_PER_MIB: Duration = Duration::from_secs(15);
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(400);
+/// The child has a limit of its own, so this tells it of its parent's.
+const ADDRESSES: &str = "RIDGE_ADDRESSES";
 const HASH_BYTES: usize = 32;
 const MAX_CACHE_BYTES: u64 = 2 << 30;
 
@@ -82,6 +84,7 @@ impl Compiler {
                 .arg(SUBCOMMAND)
                 .args([input, output])
                 .env("MALLOC_ARENA_MAX", "2");
+            child.env(ADDRESSES, format!("{:?}", Addresses::of_this_process()));
             child.env("RAYON_NUM_THREADS", self.threads.to_string());
         })?;
         match finished.ending {
@@ -106,7 +109,11 @@ impl Compiler {
 pub(crate) fn compile_here(input: &Path, output: &Path) -> anyhow::Result<()> {
     let bytes = fs::read(input)?;
     let component = super::component_of(&bytes).map_err(anyhow::Error::msg)?;
-    let native = super::engine()?
+    let addresses = match std::env::var(ADDRESSES) == Ok(format!("{:?}", Addresses::Scarce)) {
+        true => Addresses::Scarce,
+        false => Addresses::Ample,
+    };
+    let native = super::engine(addresses)?
         .precompile_component(&component)
         .map_err(|error| anyhow::Error::msg(load::invalid(&error)))?;
     let seal = seal(&format!("{:x}", Sha256::digest(&bytes)), &native);

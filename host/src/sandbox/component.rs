@@ -88,10 +88,14 @@ fn version_named(bytes: &[u8]) -> Option<Version> {
 }
 
 pub(crate) fn with_offer(mut component: Vec<u8>, offer: &Offer) -> anyhow::Result<Vec<u8>> {
-    let (format, offer) = (OFFER_FORMAT, offer.clone());
+    let mut stored = serde_json::to_value(StoredOffer {
+        format: OFFER_FORMAT,
+        offer: offer.clone(),
+    })?;
+    stored["signature"] = serde_json::to_value(&offer.signature)?;
     let section = CustomSection {
         name: OFFER_SECTION.into(),
-        data: serde_json::to_vec(&StoredOffer { format, offer })?.into(),
+        data: serde_json::to_vec(&stored)?.into(),
     };
     section.append_to_component(&mut component);
     Ok(component)

@@ -95,12 +95,21 @@ fn innermost_function(error: &wasmtime::Error) -> Option<String> {
     const RUNTIME: [&str; 8] = [
         "sbrk", "std", "core", "alloc", "dlmalloc", "__rust", "rust_", "abort",
     ];
-    let frames = error.downcast_ref::<WasmBacktrace>()?.frames().iter();
-    frames
+    functions(error).find(|name| {
+        let path = name.trim_start_matches('<');
+        !RUNTIME.iter().any(|prefix| path.starts_with(prefix))
+    })
+}
+
+/// The one that was running when the guest was stopped.
+pub(super) fn running_function(error: &wasmtime::Error) -> Option<String> {
+    functions(error).next().map(|name| plain::line(&name, 100))
+}
+
+/// The named ones on the guest's stack, from the innermost out.
+fn functions(error: &wasmtime::Error) -> impl Iterator<Item = String> {
+    let trace = error.downcast_ref::<WasmBacktrace>().into_iter();
+    (trace.flat_map(WasmBacktrace::frames))
         .filter_map(|frame| frame.func_name())
         .map(|name| format!("{:#}", rustc_demangle::demangle(name)))
-        .find(|name| {
-            let path = name.trim_start_matches('<');
-            !RUNTIME.iter().any(|prefix| path.starts_with(prefix))
-        })
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
-use wasmparser::Parser;
+use wasmparser::{BinaryReader, BinaryReaderError, Parser};
 use wasmtime::component::Component;
 
 use super::component::{component_of, offer_in};
@@ -21,6 +21,26 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, String> {
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| error.to_string())?;
     Ok(bytes)
+}
+
+/// Whether they are the start of a WebAssembly file, and no more than that.
+pub(crate) fn is_cut_short(bytes: &[u8]) -> bool {
+    const HEADER_BYTES: usize = 8;
+    if !b"\0asm".starts_with(&bytes[..bytes.len().min(4)]) {
+        return false;
+    }
+    // After the header, each section is a byte for its kind, a length, and that many bytes.
+    let mut reader = BinaryReader::new(bytes, 0);
+    let mut read_all = || -> Result<(), BinaryReaderError> {
+        reader.read_bytes(HEADER_BYTES)?;
+        while !reader.eof() {
+            reader.read_u8()?;
+            let length = reader.read_var_u32()?;
+            reader.read_bytes(length as usize)?;
+        }
+        Ok(())
+    };
+    read_all().is_err()
 }
 
 pub(super) fn compile(sandbox: &Sandbox, bytes: &[u8]) -> Result<Plugin, String> {

@@ -19,11 +19,12 @@ use wasmtime::component::Linker;
 use wasmtime::{Config, Engine, WasmFeatures};
 
 pub(crate) use component::{component_of, is_bound, names_the_interface, with_offer};
-pub(crate) use load::read;
+pub(crate) use load::{is_cut_short, read};
 pub(crate) use plugin::CATCH_NOTE;
 pub use plugin::Plugin;
 
 use crate::error::Error;
+use crate::launch;
 use crate::limits::Limits;
 
 /// How often running guests look at their deadline.
@@ -31,6 +32,9 @@ const TICK: Duration = Duration::from_millis(50);
 
 /// A guest runs on its caller's stack, so this must stay well under any thread's.
 const GUEST_STACK_BYTES: usize = 1 << 20;
+
+/// A memory that grows beyond this is moved.
+const SMALL_RESERVATION_BYTES: u64 = 64 << 20;
 
 /// Compiles plugins. Each call that a plugin then gets runs under the sandbox's [`Limits`],
 /// with no files, sockets, variables or real clock.
@@ -46,7 +50,7 @@ pub struct Sandbox {
 impl Sandbox {
     /// A sandbox with these limits.
     pub fn new(limits: Limits) -> Result<Self, Error> {
-        let engine = engine()?;
+        let engine = engine(Addresses::of_this_process())?;
         let weak = engine.weak();
         let ticker = move || {
             while weak
@@ -84,10 +88,27 @@ impl Sandbox {
     }
 }
 
+/// Wasmtime reserves 4 GiB of addresses for each memory, so that it need not check bounds. Under
+/// `ulimit -v`, as grid schedulers set it, the checks are the lesser evil. The fuel is the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Addresses {
+    Ample,
+    Scarce,
+}
+
+impl Addresses {
+    fn of_this_process() -> Self {
+        match launch::address_limit() {
+            Some(_) => Self::Scarce,
+            None => Self::Ample,
+        }
+    }
+}
+
 /// A second job does little for a very quick pricer, since mapping and unmapping each instance's memory
 /// interrupts the other core. The pooling allocator avoids most of that, but it needs fixed limits on a
 /// plugin's shape and hands one request's memory to the next, to save about a tenth of a second.
-fn engine() -> Result<Engine, Error> {
+fn engine(addresses: Addresses) -> Result<Engine, Error> {
     let mut config = Config::new();
     config
         .consume_fuel(true)
@@ -96,5 +117,11 @@ fn engine() -> Result<Engine, Error> {
         .relaxed_simd_deterministic(true)
         // A shared memory would grow past the limiter.
         .wasm_features(WasmFeatures::THREADS, false);
+    if addresses == Addresses::Scarce {
+        config
+            .memory_reservation(SMALL_RESERVATION_BYTES)
+            .memory_reservation_for_growth(SMALL_RESERVATION_BYTES)
+            .memory_guard_size(1 << 16);
+    }
     Engine::new(&config).map_err(Error::setup)
 }

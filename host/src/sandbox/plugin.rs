@@ -70,6 +70,13 @@ impl Plugin {
         }
     }
 
+    /// The function that is running once `case` has taken `fuel`, where the plugin names its functions.
+    pub(crate) fn function_at(&self, case: &Case, fuel: u64) -> Option<String> {
+        let stopped =
+            Instance::new(self).run(fuel, |exports, store| exports.price(store, request(case)));
+        failure::running_function(&stopped.err()?)
+    }
+
     fn description(&self) -> &Result<wit::Description, Failure> {
         (self.description).get_or_init(|| Instance::new(self).call(Exports::describe).0)
     }
@@ -153,24 +160,33 @@ impl<'a> Instance<'a> {
         Call::new(outcome, fuel)
     }
 
+    /// Runs `export` with `fuel`, and otherwise under fresh limits.
+    fn run<T>(
+        &mut self,
+        fuel: u64,
+        export: impl FnOnce(&Exports, &mut Store<Guest>) -> wasmtime::Result<T>,
+    ) -> wasmtime::Result<T> {
+        let (store, timeout) = (&mut self.store, self.plugin.limits.timeout);
+        // The first tick may come at once, hence one more.
+        let ticks = timeout.div_duration_f64(TICK).ceil() as u32;
+        store.set_epoch_deadline(u64::from(ticks) + 1);
+        store.data_mut().sleep_left = timeout;
+        store.set_fuel(fuel)?;
+        let exports = match &mut self.exports {
+            Some(exports) => exports,
+            empty => empty.insert(self.plugin.ready.instantiate(store)?),
+        };
+        export(exports, store)
+    }
+
     /// Runs `export` under fresh limits, and returns its result and the fuel spent.
     fn call<T>(
         &mut self,
         export: impl FnOnce(&Exports, &mut Store<Guest>) -> wasmtime::Result<T>,
     ) -> (Result<T, Failure>, u64) {
         let limits = &self.plugin.limits;
-        let store = &mut self.store;
-        // The first tick may come at once, hence one more.
-        let ticks = limits.timeout.div_duration_f64(TICK).ceil() as u32;
-        store.set_epoch_deadline(u64::from(ticks) + 1);
-        store.data_mut().sleep_left = limits.timeout;
-        let result = store.set_fuel(limits.fuel).and_then(|()| {
-            let exports = match &mut self.exports {
-                Some(exports) => exports,
-                empty => empty.insert(self.plugin.ready.instantiate(store)?),
-            };
-            export(exports, store)
-        });
+        let result = self.run(limits.fuel, export);
+        let store = &self.store;
         match result {
             Ok(value) => (Ok(value), limits.fuel - store.get_fuel().unwrap_or(0)),
             // After a trap the count is approximate, so none is reported.

@@ -10,7 +10,7 @@ use crate::pricer::{Description, Offer, Pricer, Side, model_key};
 use crate::sandbox::{Plugin, Sandbox};
 
 /// What `contract` asks for, and the pricer does not offer.
-pub(super) fn shortfalls(contract: &Contract, offer: &Offer) -> Vec<Finding> {
+pub(crate) fn shortfalls(contract: &Contract, offer: &Offer) -> Vec<Finding> {
     let is_varied = |input: &&String| {
         contract
             .ranges

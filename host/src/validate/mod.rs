@@ -6,11 +6,11 @@ mod table;
 
 use std::time::Instant;
 
-use ridge_repository::Blueprint;
+use ridge_repository::{Blueprint, Case, Contract};
 
 use crate::assess::{self, Accuracy, NoOffer};
 use crate::error::Error;
-use crate::measure::{Evidence, Harness, Measurement};
+use crate::measure::{Evidence, Harness, Measurement, Readings};
 use crate::options::{Edges, Options};
 use crate::oracle::Oracle;
 use crate::parallel::pool;
@@ -19,8 +19,8 @@ use crate::report::{Assessment, Figures, Report, Subject};
 use crate::{diagnose, investigate};
 use audit::require_sound_equations;
 pub(crate) use audit::{Audit, audit, inputs_in_words};
-use contract::{compared_with, for_product, set_tolerance, shortfalls};
-pub(crate) use contract::{narrowed, select, trusted_plugin};
+use contract::{compared_with, for_product, set_tolerance};
+pub(crate) use contract::{narrowed, select, shortfalls, trusted_plugin};
 pub(crate) use table::{is_table, validate_table};
 
 /// Measures `pricer` against `blueprint`, or else against the built-in one of the model it names.
@@ -49,6 +49,21 @@ pub(crate) fn validate_against(
     report.timing.finish(started);
     report.timing.cpu_seconds = pricer.cpu_time().map(|time| time.as_secs_f64());
     Ok(report)
+}
+
+/// Asks each of `pricers` the same few requests, and `witnesses` too. Runs in the current thread pool.
+pub(crate) fn read_alike(
+    pricers: &[&dyn Pricer],
+    contract: &Contract,
+    witnesses: &[Case],
+    options: &Options,
+) -> Result<Vec<Readings>, Error> {
+    let trusted = trusted_plugin(contract, options)?;
+    let harnesses = pricers.iter().map(|pricer| {
+        let oracle = Oracle::new(contract, trusted.as_ref().map(|plugin| plugin as _));
+        Harness::new(*pricer, oracle, options.profile)
+    });
+    Ok(Readings::of_each(harnesses.collect(), witnesses))
 }
 
 /// The stages, in order. `findings` are those that stand before any price is asked for.

@@ -17,6 +17,7 @@ pub use retrieve::{Knowledge, Query};
 use crate::{Error, store};
 
 const STARTING: &str = include_str!("../../knowledge/starting.toml");
+const PRICERS: &str = "pricers";
 const MAX_ID_CHARS: usize = 100;
 const MAX_ENTRIES: usize = 100_000;
 
@@ -103,6 +104,19 @@ impl Repository {
         store::write(&path, entry.to_toml())
     }
 
+    /// Removes what a killed process left half written.
+    pub fn sweep(&self) {
+        if let Some(_lock) = self
+            .folder
+            .is_dir()
+            .then(|| store::lock(&self.folder).ok())
+            .flatten()
+        {
+            store::sweep(&self.folder);
+            store::sweep(&self.folder.join(PRICERS));
+        }
+    }
+
     /// Refuses to replace an entry.
     pub fn add(&self, entry: &Entry) -> Result<PathBuf, Error> {
         let _lock = store::lock(&self.folder)?;
@@ -114,6 +128,31 @@ impl Repository {
             ));
         }
         store::write(&path, entry.to_toml()).map(|()| path)
+    }
+
+    /// Keeps the source of the pricer that the entry `id` is about, in a file with this `ending`.
+    pub fn keep_pricer(&self, id: &str, ending: &str, source: &str) -> Result<(), Error> {
+        let _lock = store::lock(&self.folder)?;
+        store::write(&self.pricer_path(id, ending), source)
+    }
+
+    /// Takes back what [`Repository::keep_pricer`] kept.
+    pub fn forget_pricer(&self, id: &str, ending: &str) {
+        let _ = std::fs::remove_file(self.pricer_path(id, ending));
+    }
+
+    /// A link is not followed, since the text goes into a prompt.
+    pub fn pricer(&self, id: &str, ending: &str) -> Option<String> {
+        let path = self.pricer_path(id, ending);
+        let is_linked = path.ancestors().take(2).any(Path::is_symlink);
+        store::read_text(&path).ok().filter(|_| !is_linked)
+    }
+
+    fn pricer_path(&self, id: &str, ending: &str) -> PathBuf {
+        self.folder
+            .join(PRICERS)
+            .join(slug(id))
+            .with_extension(ending)
     }
 
     fn path(&self, id: &str) -> Result<PathBuf, Error> {

@@ -19,27 +19,22 @@ pub struct Query<'a> {
 }
 
 impl Knowledge {
-    /// The contract's model, then those that it descends from by a linkage or a degeneration limit.
-    fn lineage<'a>(&'a self, contract: &'a Contract) -> Vec<&'a str> {
+    /// The contract's model, then those that it descends from by a linkage or a degeneration limit,
+    /// the nearest first.
+    pub fn lineage<'a>(&'a self, contract: &'a Contract) -> Vec<&'a str> {
         let mut lineage = vec![contract.model.as_str()];
-        let mut waiting: Vec<&str> = contract
-            .limits
-            .values()
-            .map(|limit| limit.model.as_str())
-            .collect();
-        let mut model = lineage[0];
-        loop {
+        let mut index = 0;
+        while let Some(&model) = lineage.get(index) {
             let links = self.entries.iter().filter(|entry| {
                 entry.kind == Kind::Linkage && entry.model.as_deref() == Some(model)
             });
-            waiting.extend(links.flat_map(|link| &link.parents).map(String::as_str));
-            waiting.retain(|parent| !lineage.contains(parent));
-            let Some(parent) = waiting.pop() else {
-                return lineage;
-            };
-            lineage.push(parent);
-            model = parent;
+            let limits = contract.limits.values().map(|limit| &limit.model);
+            for parent in links.flat_map(|link| &link.parents).chain(limits) {
+                lineage.extend((!lineage.contains(&parent.as_str())).then_some(parent.as_str()));
+            }
+            index += 1;
         }
+        lineage
     }
 
     /// The most relevant first: by finding, then by what a run has learned, then by model and method.

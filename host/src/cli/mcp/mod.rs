@@ -1,5 +1,7 @@
 //! `ridge-host mcp`: the host's commands as tools for a coding agent.
 
+mod lines;
+mod schemas;
 mod tools;
 
 use std::path::PathBuf;
@@ -8,15 +10,17 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use rmcp::handler::server::wrapper::Parameters;
-use rmcp::model::{CallToolResult, ProgressNotificationParam};
+use rmcp::model::{CallToolResult, IntoContents, ProgressNotificationParam};
 use rmcp::service::RequestContext;
 use rmcp::{RoleServer, ServerHandler, ServiceExt, tool, tool_handler, tool_router};
 use serde_json::{Value, json};
 
 use super::{Status, in_full, limits, loading};
 use crate::folders;
+use crate::templates::SDK_GUIDE;
 use tools::{Job, Tools};
 
+const PIPE_BYTES: usize = 1 << 16;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Serves blueprints, building, validation, prices and the repository over MCP, on standard input and output
@@ -41,15 +45,12 @@ pub(super) fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
-    let served = runtime.block_on(async {
-        anyhow::Ok(
-            Server(Arc::new(tools))
-                .serve(rmcp::transport::stdio())
-                .await?
-                .waiting()
-                .await?,
-        )
-    });
+    let (ours, theirs) = tokio::io::duplex(PIPE_BYTES);
+    let serving = async {
+        let running = Server(Arc::new(tools)).serve(theirs).await?;
+        anyhow::Ok(running.waiting().await?)
+    };
+    let (served, _) = runtime.block_on(async { tokio::join!(serving, lines::carry(ours)) });
     // A pending read of standard input would hold up an orderly shutdown for ever.
     runtime.shutdown_background();
     served.map(|_| Status::Passed)
@@ -102,7 +103,10 @@ impl Server {
 #[tool_router]
 impl Server {
     /// A model's equations, a suggested method, and the contract that a pricer must meet. With no name, lists the built-in blueprints.
-    #[tool]
+    #[tool(
+        output_schema = schemas::blueprint(),
+        annotations(title = "Get a blueprint", read_only_hint = true, open_world_hint = false)
+    )]
     async fn get_blueprint(
         &self,
         Parameters(request): Parameters<tools::GetBlueprint>,
@@ -113,13 +117,21 @@ impl Server {
     }
 
     /// How to write a pricer in Rust: the trait, the helpers and the limits.
-    #[tool]
-    async fn get_sdk_guide(&self) -> String {
-        crate::templates::SDK_GUIDE.to_owned()
+    #[tool(
+        output_schema = schemas::guide(),
+        annotations(title = "Get the guide to the SDK", read_only_hint = true, open_world_hint = false)
+    )]
+    async fn get_sdk_guide(&self) -> CallToolResult {
+        let mut result = CallToolResult::success(SDK_GUIDE.to_owned().into_contents());
+        result.structured_content = Some(json!({"guide": SDK_GUIDE}));
+        result
     }
 
     /// Compiles a pricer in Rust, C or C++ into a plugin. Returns the plugin's path, or the compiler's errors.
-    #[tool]
+    #[tool(
+        output_schema = schemas::build(),
+        annotations(title = "Build a pricer", read_only_hint = false, destructive_hint = true, idempotent_hint = true, open_world_hint = false)
+    )]
     async fn build(
         &self,
         Parameters(request): Parameters<tools::Build>,
@@ -129,7 +141,10 @@ impl Server {
     }
 
     /// Says whether a pricer (a .py, .cpp, .c, .rs or .wasm file, as it was written) or a table of its prices (.csv, .xlsx, .json) is right and, if not, on which input, why and what to change.
-    #[tool]
+    #[tool(
+        output_schema = schemas::validate(),
+        annotations(title = "Validate a pricer", read_only_hint = true, open_world_hint = false)
+    )]
     async fn validate(
         &self,
         Parameters(request): Parameters<tools::Validate>,
@@ -140,7 +155,10 @@ impl Server {
     }
 
     /// Prices cases, such as a finding's witness, with a pricer or with the native references.
-    #[tool]
+    #[tool(
+        output_schema = schemas::price(),
+        annotations(title = "Price cases", read_only_hint = true, open_world_hint = false)
+    )]
     async fn price(
         &self,
         Parameters(request): Parameters<tools::Price>,
@@ -151,7 +169,10 @@ impl Server {
     }
 
     /// Searches what earlier validations have taught.
-    #[tool]
+    #[tool(
+        output_schema = schemas::search(),
+        annotations(title = "Search the repository", read_only_hint = true, open_world_hint = false)
+    )]
     async fn search_repository(
         &self,
         Parameters(request): Parameters<tools::Search>,

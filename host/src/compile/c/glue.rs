@@ -6,7 +6,7 @@ use crate::bind::{
     Binding, Build, Form, Given, Invocation, Language, Literal, Output, Passing, Step, Value, bare,
 };
 use crate::compile::reading::split_at_list;
-use crate::pricer::Side;
+use crate::pricer::{REFINE, Side};
 use crate::templates;
 
 struct Writer {
@@ -146,8 +146,9 @@ impl Writer {
             Value::Seed => "ridge_seed".to_owned(),
             Value::Refinement => "ridge_refinement".to_owned(),
             Value::Resolution(count) => format!(
-                "(({} << (ridge_refinement + 1)) + {})",
+                "(({} << (ridge_refinement + 1 + !!ridge_find({}))) + {})",
                 count / 2,
+                string(&format!("{REFINE}{}", given.name)),
                 count % 2
             ),
             Value::Side(values) => self.literal(&values[usize::from(self.side == Side::Put)]),

@@ -23,7 +23,7 @@ use super::{
 use crate::bind::{Language, Outline, Source, Wishes};
 use crate::launch::{Cell, Finished};
 use crate::sandbox;
-use toolchain::Toolchain;
+pub(super) use toolchain::Toolchain;
 
 /// Headers that people include and WASI lacks.
 const STAND_INS: [(&str, &str); 2] = [
@@ -101,7 +101,7 @@ pub(super) fn build(
 }
 
 /// The file, and then the headers beside it that it includes, by their names.
-fn read(path: &Path) -> anyhow::Result<Vec<(String, String)>> {
+pub(super) fn read(path: &Path) -> anyhow::Result<Vec<(String, String)>> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     // The name goes into an `#include`, and onto a command line.
     let is_odd = |letter: char| !letter.is_alphanumeric() && !"._+".contains(letter);

@@ -12,7 +12,7 @@ pub(super) const INSTALL: &str = "on Debian or Ubuntu run `sudo apt-get install 
     WASI_SDK_PATH to its folder";
 const VERSIONS: std::ops::RangeInclusive<u32> = 14..=30;
 
-pub(super) struct Toolchain {
+pub(in crate::compile) struct Toolchain {
     pub clang: PathBuf,
     pub linker: PathBuf,
     pub target: &'static str,
@@ -20,7 +20,7 @@ pub(super) struct Toolchain {
 
 impl Toolchain {
     /// That of `WASI_SDK_PATH`, or else the newest on the path that has a linker and a runtime for WASI.
-    pub(super) fn find() -> anyhow::Result<Self> {
+    pub(in crate::compile) fn find() -> anyhow::Result<Self> {
         let sdk = env::var_os("WASI_SDK_PATH").filter(|path| !path.is_empty());
         let names: Vec<PathBuf> = match sdk {
             Some(folder) => vec![Path::new(&folder).join("bin/clang")],

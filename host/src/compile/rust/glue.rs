@@ -91,8 +91,9 @@ fn argument(given: &Given, side: Side) -> String {
         Value::Seed => "ridge.seed as _".to_owned(),
         Value::Refinement => "ridge.refinement as _".to_owned(),
         Value::Resolution(count) => format!(
-            "(({}_u64 << (ridge.refinement + 1)) + {}) as _",
-            count / 2,
+            "({}_u64 * ridge.resolution({:?}) as u64 + {}) as _",
+            count - count % 2,
+            given.name,
             count % 2
         ),
         Value::Side(values) => literal(&values[usize::from(side == Side::Put)]),

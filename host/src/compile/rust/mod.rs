@@ -24,12 +24,13 @@ use crate::{folders, sandbox};
 use dependencies::Dependencies;
 pub(crate) use dependencies::frame;
 pub(super) use outline::outline;
-pub(super) use sources::ROOT;
-pub(crate) use sources::Sources;
+pub(crate) use sources::{ROOT, Sources};
 use toolchain::Toolchain;
 
 /// A plain file does not say which it is written in.
 const EDITIONS: [&str; 2] = ["2024", "2021"];
+const FIRST_BUILD: &str =
+    "compiling the SDK for WebAssembly, which is done once and can take a few minutes";
 const UNCONFINED: &str = "the Rust compiler runs unconfined. The source is screened for ways to read files, \
     which is a weaker protection";
 
@@ -45,7 +46,7 @@ impl Builder {
     pub(crate) fn new(settings: &Settings, tell: &dyn Fn(Notice)) -> anyhow::Result<Self> {
         let cache = folders::cache("builds")?;
         let toolchain = Toolchain::find(&cache)?;
-        let announce = || tell(Notice::Doing("compiling the SDK, once"));
+        let announce = || tell(Notice::Slow(FIRST_BUILD));
         let dependencies = Dependencies::prepare(&toolchain, &cache, &announce)?;
         let mut permissions = settings.permissions.clone();
         permissions.unconfined |= launch::can_confine().is_err();

@@ -9,7 +9,7 @@ use ridge_repository::store;
 use crate::compile::MAX_SOURCE_BYTES;
 
 const MAX_FOLDER_ITEMS: usize = 10_000;
-pub(in crate::compile) const ROOT: &str = "src/lib.rs";
+pub(crate) const ROOT: &str = "src/lib.rs";
 
 /// Each file's text, by its path in the crate.
 pub(crate) struct Sources(pub(super) BTreeMap<PathBuf, String>);
@@ -17,6 +17,13 @@ pub(crate) struct Sources(pub(super) BTreeMap<PathBuf, String>);
 impl Sources {
     pub(crate) fn single(text: &str) -> Self {
         Self([(PathBuf::from(ROOT), text.to_owned())].into())
+    }
+
+    /// The crate's root first.
+    pub(in crate::compile) fn paths(self) -> Vec<PathBuf> {
+        let mut paths = Vec::from_iter(self.0.into_keys());
+        paths.sort_by_key(|path| path != Path::new(ROOT));
+        paths
     }
 
     /// One file, or every `.rs` file under a crate's `src`.

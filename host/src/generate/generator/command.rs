@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use anyhow::bail;
 
-use super::{MAX_REPLY_BYTES, Source, excerpt};
+use super::{MAX_REPLY_BYTES, Question, Source, excerpt};
 use crate::generate::reply::{Reply, Stop, Tokens};
 use crate::launch::{Ending, Launcher, Trust};
+use crate::plain;
 
 const SHELL: [&str; 2] = if cfg!(windows) {
     ["cmd", "/C"]
@@ -29,21 +30,22 @@ impl Shell {
 }
 
 impl Source for Shell {
-    fn ask(&self, prompt: &str, turn: usize) -> anyhow::Result<Option<Reply>> {
+    fn ask(&self, question: &Question) -> anyhow::Result<Option<Reply>> {
+        let (prompt, (timeout, flag)) = (question.prompt, question.time_allowed(self.timeout));
         let scratch = tempfile::tempdir()?;
         let [prompt_file, reply_file] =
             ["prompt.md", "reply.md"].map(|name| scratch.path().join(name));
         std::fs::write(&prompt_file, prompt)?;
         let launcher = Launcher {
             input: Some(&prompt_file),
-            timeout: self.timeout,
+            timeout,
             max_output_bytes: MAX_REPLY_BYTES,
             trust: Trust::Full,
         };
         let finished = launcher.run(SHELL[0], |shell| {
             shell
                 .args([SHELL[1], &self.line])
-                .env("RIDGE_TURN", (turn + 1).to_string());
+                .env("RIDGE_TURN", (question.turn + 1).to_string());
             shell
                 .env("RIDGE_PROMPT_FILE", &prompt_file)
                 .env("RIDGE_REPLY_FILE", &reply_file);
@@ -64,8 +66,8 @@ impl Source for Shell {
                 )
             }
             Ending::TimedOut => bail!(
-                "gave no reply within {} s (--reply-timeout)",
-                self.timeout.as_secs_f64()
+                "gave no reply within {} s ({flag})",
+                plain::size(timeout.as_secs_f64())
             ),
             Ending::Exceeded(excess) => bail!("{excess}"),
             Ending::TooMuchOutput => bail!("printed more than {} MiB", MAX_REPLY_BYTES >> 20),

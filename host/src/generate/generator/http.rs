@@ -1,208 +1,174 @@
-//! One POST to a model service, retried as the services' own clients do.
+//! One POST to a model service, retried as the services' own clients do, within the run's budgets.
 
 use std::hash::{BuildHasher, RandomState};
-use std::net::IpAddr;
-use std::time::{Duration, SystemTime};
+use std::io::{BufReader, Read};
+use std::time::Duration;
 
-use anyhow::{Context, anyhow};
 use serde_json::Value;
-use ureq::Agent;
-use ureq::http::{HeaderMap, Uri};
+use ureq::{Agent, Error, Timeout};
 
-use super::{MAX_REPLY_BYTES, Settings, excerpt};
+use super::address::Address;
+use super::setback::Setback;
+use super::stream::{Dialect, Draft};
+use super::{Question, Settings, excerpt, network};
 use crate::generate::reply::Reply;
+use crate::plain;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const FIRST_BACKOFF: Duration = Duration::from_millis(500);
 const LONGEST_BACKOFF: Duration = Duration::from_secs(8);
-/// A service that asks for a longer wait is left to the user.
-const LONGEST_WAIT: Duration = Duration::from_secs(120);
+const MAX_ERROR_BYTES: u64 = 1 << 20;
 
-/// One try that gave no reply.
-pub(super) struct Setback {
-    reason: String,
-    may_retry: bool,
-    wait: Option<Duration>,
-}
-
-impl Setback {
-    pub(super) fn passing(reason: &str) -> Self {
-        Self {
-            reason: reason.to_owned(),
-            may_retry: true,
-            wait: None,
-        }
-    }
-
-    /// An `error` object, under the HTTP status that it came with or stands for.
-    pub(super) fn of_error(status: u16, error: &Value) -> Self {
-        let marks = [
-            &error["type"],
-            &error["code"],
-            &error["details"]["error_code"],
-        ];
-        let is_out_of_credit = marks
-            .iter()
-            .any(|mark| *mark == "insufficient_quota" || *mark == "enforced_spend_limit_reached");
-        let message = error["message"]
-            .as_str()
-            .or(error.as_str())
-            .map_or_else(|| error.to_string(), str::to_owned);
-        Self {
-            reason: format!("the service answered {status}: {}", excerpt(&message)),
-            may_retry: matches!(status, 408 | 409 | 429 | 500..) && !is_out_of_credit,
-            wait: None,
-        }
-    }
-
-    fn of_response(status: u16, headers: &HeaderMap, body: &str) -> Self {
-        let header = |name: &str| headers.get(name).and_then(|value| value.to_str().ok());
-        let error = serde_json::from_str::<Value>(body)
-            .ok()
-            .and_then(|body| body.get("error").cloned());
-        let mut setback = Self::of_error(status, &error.unwrap_or_else(|| body.into()));
-        let seconds = |text: &str, unit: f64| {
-            Duration::try_from_secs_f64(text.trim().parse::<f64>().ok()? * unit).ok()
-        };
-        let until = |text: &str| {
-            Some(
-                httpdate::parse_http_date(text)
-                    .ok()?
-                    .duration_since(SystemTime::now())
-                    .unwrap_or_default(),
-            )
-        };
-        let after =
-            header("retry-after").and_then(|text| seconds(text, 1.0).or_else(|| until(text)));
-        setback.wait = header("retry-after-ms")
-            .and_then(|text| seconds(text, 1e-3))
-            .or(after);
-        setback.may_retry |= status == 402 && setback.wait.is_some();
-        if let Some(advice) = header("x-should-retry") {
-            setback.may_retry = advice == "true";
-        }
-        if let Some(wait) = setback.wait.filter(|wait| *wait > LONGEST_WAIT) {
-            setback.may_retry = false;
-            setback.reason += &format!("; it asks for a wait of {} s", wait.as_secs());
-        }
-        setback
-    }
-}
-
-pub(super) struct Endpoint {
+pub(super) struct Service {
     agent: Agent,
-    url: String,
+    /// Its origin, and the way there, for messages.
+    route: String,
     headers: Vec<(&'static str, String)>,
+    timeout: Duration,
     retries: u32,
 }
 
-impl Endpoint {
+pub(super) struct Post<'a> {
+    pub url: &'a str,
+    pub body: Value,
+    pub dialect: Dialect,
+}
+
+impl Service {
     pub(super) fn new(
-        url: String,
-        headers: Vec<(&'static str, String)>,
+        address: &Address,
+        headers: impl IntoIterator<Item = (&'static str, Option<String>)>,
         settings: &Settings,
     ) -> anyhow::Result<Self> {
-        let uri = url
-            .parse::<Uri>()
-            .ok()
-            .filter(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
-        let uri = uri.context("the base URL must start with http:// or https://")?;
-        let host = uri.host().unwrap_or_default().trim_matches(['[', ']']);
-        let is_loopback = host == "localhost"
-            || host
-                .parse()
-                .is_ok_and(|address: IpAddr| address.is_loopback());
-        // An error only says that a provider is installed already.
-        #[allow(
-            deprecated,
-            reason = "ring only lacks post-quantum key exchange, and its successor adds minutes \
-                      to every build"
-        )]
-        let _ = rustls::crypto::ring::default_provider().install_default();
-        let mut config = Agent::config_builder()
-            .http_status_as_error(false)
-            // A redirect would carry the key to another host.
-            .max_redirects(0)
-            .timeout_connect(Some(CONNECT_TIMEOUT))
-            .timeout_global(Some(settings.timeout));
-        if is_loopback {
-            config = config.proxy(None);
-        }
+        let (agent, proxy) = network::agent(address)?;
+        let through = proxy.map(|name| format!(" through the proxy of {name}"));
+        let given = headers
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?)));
         Ok(Self {
-            agent: config.build().into(),
-            url,
-            headers,
+            agent,
+            route: address.origin() + &through.unwrap_or_default(),
+            headers: given.collect(),
+            timeout: settings.timeout,
             retries: settings.retries,
         })
     }
 
-    /// `parse` reads a body that came with a status of success.
-    pub(super) fn post(
-        &self,
-        request: &Value,
-        parse: impl Fn(&str) -> Result<Reply, Setback>,
-    ) -> anyhow::Result<Reply> {
+    pub(super) fn ask(&self, post: &Post, question: &Question) -> Result<Reply, Setback> {
         let (mut tries, mut backoff) = (1, FIRST_BACKOFF);
         loop {
-            match self.try_once(request).and_then(|body| parse(&body)) {
+            let mut setback = match self.try_once(post, question) {
                 Ok(reply) => return Ok(reply),
-                Err(setback) if setback.may_retry && tries <= self.retries => {
-                    let jitter = (RandomState::new().hash_one(tries) % 250) as f64 / 1000.0;
-                    std::thread::sleep(setback.wait.unwrap_or(backoff.mul_f64(1.0 - jitter)));
-                    (tries, backoff) = (tries + 1, (2 * backoff).min(LONGEST_BACKOFF));
-                }
-                Err(setback) if tries > 1 => {
-                    return Err(anyhow!("{} (after {tries} tries)", setback.reason));
-                }
-                Err(setback) => return Err(anyhow!(setback.reason)),
+                Err(setback) => setback,
+            };
+            let jitter = (RandomState::new().hash_one(tries) % 250) as f64 / 1000.0;
+            let wait = setback.wait.unwrap_or(backoff.mul_f64(1.0 - jitter));
+            let lost = question.lost.get().total();
+            let budget = match question.time_allowed(wait) {
+                (left, flag) if left < wait => Some(flag),
+                _ => question
+                    .tokens_left
+                    .filter(|left| lost >= *left)
+                    .map(|_| "--max-tokens"),
+            };
+            let may_retry = setback.may_retry && tries <= self.retries;
+            if !may_retry || budget.is_some() {
+                setback
+                    .reason
+                    .extend((tries > 1).then(|| format!(" (after {tries} tries)")));
+                let budget = budget.filter(|_| may_retry);
+                setback
+                    .reason
+                    .extend(budget.map(|flag| format!("; {flag} leaves no room for another try")));
+                return Err(setback);
             }
+            std::thread::sleep(wait);
+            (tries, backoff) = (tries + 1, (2 * backoff).min(LONGEST_BACKOFF));
         }
     }
 
-    fn try_once(&self, request: &Value) -> Result<String, Setback> {
-        let broken = |error: ureq::Error| match error {
-            ureq::Error::Timeout(_) => {
-                Setback::passing("the service gave no reply in time (--reply-timeout)")
+    fn try_once(&self, post: &Post, question: &Question) -> Result<Reply, Setback> {
+        let allowed = question.time_allowed(self.timeout);
+        // These come first, so that a time-out says which step was slow.
+        let to_connect = Some(CONNECT_TIMEOUT.min(allowed.0.mul_f64(0.45)));
+        let config = self
+            .agent
+            .post(post.url)
+            .config()
+            .timeout_global(Some(allowed.0));
+        let request = config
+            .timeout_resolve(to_connect)
+            .timeout_connect(to_connect)
+            .build();
+        let request = request.content_type("application/json");
+        let request =
+            (self.headers.iter()).fold(request, |it, (name, value)| it.header(*name, value));
+        let mut draft = Draft::default();
+        let response = request.send(post.body.to_string()).map_err(|error| {
+            // The service had the prompt, and may have been writing all the while.
+            if matches!(error, Error::Timeout(Timeout::Global)) {
+                question.lose(draft.tokens(question.prompt));
             }
-            ureq::Error::Http(_) => Setback {
-                may_retry: false,
-                ..Setback::passing("the key holds a character that no header may")
+            self.broken(error, allowed)
+        })?;
+        let (head, body) = response.into_parts();
+        if !head.status.is_success() {
+            let mut bytes = Vec::new();
+            // The status says enough, whatever becomes of the body.
+            let _ = body
+                .into_reader()
+                .take(MAX_ERROR_BYTES)
+                .read_to_end(&mut bytes);
+            let body = String::from_utf8_lossy(&bytes);
+            return Err(Setback::of_response(
+                head.status.as_u16(),
+                &head.headers,
+                &body,
+            ));
+        }
+        let read = draft.read(BufReader::new(body.into_reader()), post.dialect);
+        let setback = match (read, draft.finished(question.prompt)) {
+            (Ok(Err(setback)), _) => setback,
+            (_, Some(reply)) => return Ok(reply),
+            (Ok(Ok(())), None) => Setback::passing("the reply broke off before its end"),
+            (Err(error), None) => match Error::from(error) {
+                error @ Error::Timeout(_) => {
+                    draft.has_begun = true;
+                    self.broken(error, allowed)
+                }
+                error => Setback::passing(format!("the reply broke off before its end ({error})")),
             },
-            _ => Setback::passing(&format!(
-                "could not reach the service: {}",
-                excerpt(&error.to_string())
-            )),
         };
-        let post = self.agent.post(&self.url).content_type("application/json");
-        let post = self
-            .headers
-            .iter()
-            .fold(post, |post, (name, value)| post.header(*name, value));
-        let mut response = post.send(request.to_string()).map_err(broken)?;
-        let body = response
-            .body_mut()
-            .with_config()
-            .limit(MAX_REPLY_BYTES)
-            .read_to_vec()
-            .map_err(broken)?;
-        let body = String::from_utf8_lossy(&body).into_owned();
-        match response.status().as_u16() {
-            200..300 => Ok(body),
-            status => Err(Setback::of_response(status, response.headers(), &body)),
+        if draft.has_begun {
+            question.lose(draft.tokens(question.prompt));
+        }
+        Err(setback)
+    }
+
+    fn broken(&self, error: Error, (allowed, flag): (Duration, &str)) -> Setback {
+        let (route, cause) = (&self.route, excerpt(&error.to_string()));
+        let of_tls = match &error {
+            Error::Rustls(error) => Some(error),
+            Error::Io(error) => error.get_ref().and_then(|inner| inner.downcast_ref()),
+            _ => None,
+        };
+        match error {
+            Error::Timeout(Timeout::Resolve | Timeout::Connect) => Setback::passing(format!(
+                "could not connect to {route} in time; check the address, and whether it needs a proxy"
+            )),
+            // Another try would be as slow, and be paid for again.
+            Error::Timeout(_) => Setback::lasting(format!(
+                "the reply was not complete after {} s; raise {flag}",
+                plain::size(allowed.as_secs_f64())
+            )),
+            Error::Http(_) => Setback::lasting("the key holds a character that no header may"),
+            _ if matches!(of_tls, Some(rustls::Error::InvalidCertificate(_))) => {
+                Setback::lasting(format!(
+                    "the certificate of {route} is not trusted ({cause}); if your firm has its own authority, \
+                 install its certificate or name the file in SSL_CERT_FILE"
+                ))
+            }
+            _ => Setback::passing(format!("could not reach {route}: {cause}")),
         }
     }
-}
-
-/// The JSON documents of a body: its events if it is a stream, or else itself.
-pub(super) fn documents(body: &str) -> Vec<Value> {
-    let events = || {
-        body.lines()
-            .filter_map(|line| serde_json::from_str(line.strip_prefix("data:")?).ok())
-            .collect()
-    };
-    let without_keep_alives: String = body
-        .split_inclusive('\n')
-        .skip_while(|line| line.starts_with(':') || line.trim().is_empty())
-        .collect();
-    serde_json::from_str(&without_keep_alives).map_or_else(|_| events(), |whole| vec![whole])
 }

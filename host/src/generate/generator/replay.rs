@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use ridge_repository::store;
 
-use super::Source;
+use super::{Question, Source};
 use crate::generate::reply::{Reply, Stop, Tokens};
 
 pub(super) struct Recording(Vec<PathBuf>);
@@ -49,14 +49,14 @@ impl Recording {
 }
 
 impl Source for Recording {
-    fn ask(&self, prompt: &str, turn: usize) -> anyhow::Result<Option<Reply>> {
+    fn ask(&self, question: &Question) -> anyhow::Result<Option<Reply>> {
         let text = self
             .0
-            .get(turn)
+            .get(question.turn)
             .map(|path| store::read_text(path))
             .transpose()?;
         Ok(text.map(|text| Reply {
-            tokens: Tokens::estimate(prompt, &text),
+            tokens: Tokens::estimate(question.prompt, &text),
             text,
             stop: Stop::Done,
         }))

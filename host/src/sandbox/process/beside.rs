@@ -85,9 +85,39 @@ impl PythonFiles {
         self.file.parent().unwrap_or(&self.file)
     }
 
+    /// Those of `sources` that the file imports, directly or not, to go by its import lines.
+    pub(crate) fn imported(&self) -> Vec<&PathBuf> {
+        let mut found = vec![&self.sources[0]];
+        let mut index = 0;
+        while let Some(source) = found.get(index) {
+            let text = fs::read_to_string(self.folder().join(source)).unwrap_or_default();
+            let names = Vec::from_iter(text.lines().flat_map(names_imported));
+            let is_named = |source: &Path| {
+                let module = source.with_extension("");
+                let mut parts = module.iter().filter(|part| *part != "__init__");
+                parts.all(|part| names.iter().any(|name| part == *name))
+            };
+            let is_new = |source: &&PathBuf| is_named(source) && !found.contains(source);
+            found.extend(Vec::from_iter(self.sources.iter().filter(is_new)));
+            index += 1;
+        }
+        found.split_off(1)
+    }
+
     pub(super) fn readable(&self) -> impl Iterator<Item = PathBuf> {
         let modules = self.modules.values();
         (modules.map(|file| readable(file, self.folder()))).chain([self.file.clone()])
+    }
+}
+
+fn names_imported(line: &str) -> Vec<&str> {
+    let code = line.split('#').next().unwrap_or_default();
+    let mut words = code
+        .split([' ', '\t', ',', '.'])
+        .filter(|word| !word.is_empty());
+    match words.next() {
+        Some("import" | "from") => words.collect(),
+        _ => Vec::new(),
     }
 }
 

@@ -49,6 +49,17 @@ impl Permissions {
     }
 }
 
+/// Those of the usual numerical packages that the user's Python has.
+pub(crate) fn python_packages(permissions: &Permissions) -> anyhow::Result<Vec<&'static str>> {
+    permissions.grants(0)?;
+    let folders = interpreter::Interpreter::find(permissions.python.as_deref())?.import_path;
+    let is_installed = |name: &&str| folders.iter().any(|folder| folder.join(name).is_dir());
+    Ok(["numpy", "scipy", "numba"]
+        .into_iter()
+        .filter(is_installed)
+        .collect())
+}
+
 fn runner(grants: &Grants) -> Runner {
     match grants.is_confined {
         true => Runner::Confined,

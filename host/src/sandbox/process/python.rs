@@ -243,7 +243,7 @@ impl Workers {
                 &format!("the pricer garbled its answer ({cause})"),
             )
         })?;
-        (self.cpu_micros).fetch_add((line.cpu_seconds.clamp(0.0, 1e6) * 1e6) as u64, Relaxed);
+        (self.cpu_micros).fetch_add((line.cpu_seconds() * 1e6) as u64, Relaxed);
         Ok(line)
     }
 
@@ -330,9 +330,10 @@ impl Pricer for Python {
             Err(failure) => vec![Err(failure.clone())],
         };
         let outcome = |line: Line| line.outcome(&self.workers.limits);
-        let calls = lines
-            .into_iter()
-            .map(|line| Call::new(line.and_then(outcome), 0));
+        let calls = lines.into_iter().map(|line| Call {
+            cpu_seconds: line.as_ref().map_or(0.0, Line::cpu_seconds),
+            ..Call::new(line.and_then(outcome), 0)
+        });
         calls.collect()
     }
 

@@ -30,7 +30,7 @@ pub(super) struct Line {
     greeks: Value,
     pub error: Option<String>,
     pub failure: Option<String>,
-    pub cpu_seconds: f64,
+    cpu_seconds: f64,
     pub outline: Option<Outline>,
     pub parts: Option<Vec<Part>>,
 }
@@ -56,6 +56,10 @@ impl Number {
 }
 
 impl Line {
+    pub(super) fn cpu_seconds(&self) -> f64 {
+        self.cpu_seconds.clamp(0.0, 1e6)
+    }
+
     pub(super) fn parse(text: &str) -> serde_json::Result<Self> {
         serde_json::from_str(text).or_else(|error| {
             let words = ["-Infinity", "Infinity", "-nan", "NaN", "nan", "-inf", "inf"];

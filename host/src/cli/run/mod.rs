@@ -1,30 +1,27 @@
 //! `ridge-host run`.
 
+mod opening;
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, ensure};
 use ridge_repository::knowledge::Repository;
-use ridge_repository::{Blueprint, store};
+use ridge_repository::store;
 
-use super::contract::{ProductFlag, require_agreed_product};
-use super::loading::{self, Given};
 use super::progress::Progress;
-use super::{Status, TextOrJson, limits, numbers, print, warn};
-use crate::bind::Wishes;
-use crate::generate::generator::{self, Generator};
-use crate::load::Loader;
+use super::{Status, TextOrJson, limits, loading, numbers, print, warn};
+use crate::bind::Language;
+use crate::generate::generator::{self, Generator, Role, Spec};
 use crate::parallel::pool;
-use crate::pricer::Pricer;
-use crate::run::iteration::Iteration;
-use crate::run::{Directory, Dropped, Event, Reviewer, Run, Settings, from_inbox};
-use crate::validate::narrowed;
-use crate::{folders, plain};
+use crate::run::iteration::{Iteration, decisive, passed};
+use crate::run::{Event, Reviewer, Run, Settings};
+use crate::{diagnose, folders, plain};
 
-/// Generates, builds, validates and revises a pricer until it passes; the same command resumes
+/// Has a language model write or mend a pricer until it passes, and then make it cheaper; the same command resumes
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  ridge-host run runs/heston --blueprint heston --generator anthropic:MODEL
+  ridge-host run runs/mine --from heston.py --generator anthropic:MODEL
+  ridge-host run runs/heston --blueprint heston --language python --generator anthropic:MODEL --optimize 5
   ridge-host run runs/heston --blueprint heston --generator openai:MODEL --base-url http://localhost:11434/v1
   ridge-host run runs/heston --blueprint heston --generator 'command:claude -p --tools \"\"'
   ridge-host run runs/american --blueprint black-scholes --product american --generator anthropic:MODEL
@@ -35,9 +32,18 @@ pub(super) struct Arguments {
     /// The contract, which is frozen at the start [default: that of the first pricer's model, as far as that offers it]
     #[arg(long, value_name = "NAME|FILE")]
     blueprint: Option<PathBuf>,
-    /// anthropic:MODEL, openai:MODEL, command:CMD or replay:DIR
+    /// anthropic:MODEL, openai:MODEL, openai-responses:MODEL, command:CMD or replay:DIR
     #[arg(long, value_name = "SPEC")]
     generator: Option<String>,
+    /// Your own pricer, to be mended in its language and with its signature kept. The file is never changed
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
+    /// The language of a pricer that is written from nothing [default: rust]
+    #[arg(long, value_enum)]
+    language: Option<Written>,
+    /// After a pass, ask N times for a cheaper pricer
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    optimize: usize,
     /// A plugin, or a file of Python, Rust, C or C++, to take as the next iteration
     #[arg(long, value_name = "PRICER")]
     add: Vec<PathBuf>,
@@ -75,16 +81,34 @@ pub(super) struct Arguments {
     access: loading::Access,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Written {
+    Python,
+    #[value(alias = "c++")]
+    Cpp,
+    Rust,
+}
+
+impl From<Written> for Language {
+    fn from(written: Written) -> Self {
+        match written {
+            Written::Python => Self::Python,
+            Written::Cpp => Self::Cpp,
+            Written::Rust => Self::Rust,
+        }
+    }
+}
+
 #[derive(clap::Args)]
-#[command(next_help_heading = "Budgets, checked before each prompt")]
+#[command(next_help_heading = "Budgets")]
 struct Budgets {
-    /// Generated iterations over the whole run
+    /// Generated iterations over the whole run, those of --optimize aside
     #[arg(long, value_name = "N", default_value_t = 10)]
     max_iterations: usize,
     /// Tokens over the whole run, in and out
     #[arg(long, value_name = "N", value_parser = numbers::amount)]
     max_tokens: Option<u64>,
-    /// Time for this command
+    /// Time for this command. It cuts a reply short, and lets a validation finish
     #[arg(long, value_name = "SECONDS", value_parser = numbers::seconds)]
     max_time: Option<f64>,
 }
@@ -95,6 +119,12 @@ struct Service {
     /// The service's address [default: $ANTHROPIC_BASE_URL or $OPENAI_BASE_URL, or the vendor's]
     #[arg(long, value_name = "URL")]
     base_url: Option<String>,
+    /// The variable that holds the generator's key [default: the vendor's usual one]
+    #[arg(long, value_name = "VARIABLE", requires = "generator")]
+    generator_key: Option<String>,
+    /// The same for the reviewer
+    #[arg(long, value_name = "VARIABLE", requires = "reviewer")]
+    reviewer_key: Option<String>,
     /// The longest prompt
     #[arg(long, value_name = "CHARACTERS", default_value_t = 100_000)]
     prompt_size: usize,
@@ -116,60 +146,11 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
     pool(arguments.limits.jobs())?.install(|| {
         let settings = arguments.settings()?;
         let loader = arguments.limits.loader(&arguments.access, true)?;
-        let product = arguments.binding.product;
-        let mut blueprint = product.load_if_given(arguments.blueprint.as_ref())?;
-        let frozen = Directory::frozen_blueprint(&arguments.dir);
-        let kept_product = frozen
-            .as_ref()
-            .map(|frozen| frozen.contract.product().name());
-        if let (Some(kept), Some(asked)) = (kept_product, product.name) {
-            ensure!(
-                kept == asked,
-                "this run's product was frozen as {kept} at its start, and --product is {asked}; \
-                 leave the flag out, or start a new run"
-            );
-        }
-        let mut wishes = arguments
-            .binding
-            .wishes_to_judge(frozen.as_ref().or(blueprint.as_ref()))?;
-        wishes.product = kept_product.or(wishes.product);
-        let needs_one = blueprint.is_none() && !Directory::is_started(&arguments.dir);
-        let mut plugins = Vec::new();
-        for path in &arguments.add {
-            let loaded = Given::File(path).load(&loader, &wishes, None)?;
-            match &blueprint {
-                None if needs_one => blueprint = Some(offered_by(loaded.pricer(), product)?),
-                Some(given) if frozen.is_none() => require_agreed_product(given, loaded.pricer())
-                    .with_context(|| path.display().to_string())?,
-                _ => {}
-            }
-            plugins.push(Dropped::new(path, loaded, &wishes)?);
-        }
-        if needs_one && blueprint.is_none() {
-            blueprint = Some(infer_blueprint(arguments, &loader, &wishes)?);
-        }
-        let directory = Directory::open(
-            &arguments.dir,
-            blueprint.as_ref(),
-            settings.options.seed,
-            settings.options.depth,
-        )?;
-        let (asked, usual, kept) = (
-            &settings.options,
-            crate::options::Options::default(),
-            &directory.manifest,
-        );
-        if ![usual.seed, kept.seed].contains(&asked.seed)
-            || ![usual.depth, kept.depth].contains(&asked.depth)
-        {
-            warn(&format!(
-                "warning: this run keeps the seed {} and the depth {} that it started with\n",
-                kept.seed, kept.depth
-            ));
-        }
+        let (directory, plugins) = opening::open(arguments, &loader, &settings.options)?;
         let progress = Progress::new();
         let tell = |event: Event| match event {
             Event::Doing(what) => progress.say(what),
+            Event::Note(what) => progress.around(|| warn(&format!("note: {what}\n"))),
             Event::Warning(what) => {
                 progress.around(|| warn(&format!("warning: {}\n", plain::line(what, 2000))))
             }
@@ -199,38 +180,34 @@ impl Arguments {
             timeout: Duration::from_secs_f64(service.reply_timeout),
             retries: service.retries,
         };
-        let kind = |spec: &str| spec.split(':').next().map(str::to_owned);
-        let reviewer = self
-            .reviewer
-            .as_deref()
-            .map(|spec| -> anyhow::Result<Reviewer> {
-                // One vendor's key must not go to the address that was given for another.
-                let is_same_vendor = self.generator.as_deref().is_none_or(|own| {
-                    kind(own) == kind(spec)
-                        || !own.starts_with("openai:") && !own.starts_with("anthropic:")
-                });
-                let settings = generator::Settings {
-                    base_url: shared.base_url.clone().filter(|_| is_same_vendor),
-                    ..shared.clone()
-                };
-                let material = self.source.as_deref().map(store::read_text).transpose()?;
-                let length = material.as_ref().map_or(0, String::len);
-                anyhow::ensure!(
-                    length <= service.prompt_size,
-                    "--source has {length} characters; give an excerpt, or raise --prompt-size"
-                );
-                Ok(Reviewer {
-                    generator: Generator::new(spec, &settings)?,
-                    material,
-                })
-            });
+        let roles = [
+            (Role::Generator, &self.generator, &service.generator_key),
+            (Role::Reviewer, &self.reviewer, &service.reviewer_key),
+        ];
+        let specs = roles.into_iter().filter_map(|(role, text, key)| {
+            Some(Spec {
+                role,
+                text: text.as_deref()?,
+                key_variable: key.as_deref(),
+            })
+        });
+        let generators = Generator::for_each(&Vec::from_iter(specs), &shared)?;
+        for warning in generators.iter().filter_map(|it| it.warning.as_ref()) {
+            warn(&format!("warning: {}\n", plain::line(warning, 2000)));
+        }
+        let material = self.source.as_deref().map(store::read_text).transpose()?;
+        let length = material.as_ref().map_or(0, String::len);
+        anyhow::ensure!(
+            length <= service.prompt_size,
+            "--source has {length} characters; give an excerpt, or raise --prompt-size"
+        );
+        let mut generators = generators.into_iter();
         Ok(Settings {
-            generator: self
-                .generator
-                .as_deref()
-                .map(|spec| Generator::new(spec, &shared))
-                .transpose()?,
-            reviewer: reviewer.transpose()?,
+            generator: self.generator.as_ref().and_then(|_| generators.next()),
+            reviewer: generators.next().map(|generator| Reviewer {
+                generator,
+                material,
+            }),
             repository: Repository::at(
                 &self
                     .repository
@@ -240,6 +217,7 @@ impl Arguments {
             options: self.search.options(&self.limits),
             wishes: self.binding.wishes(None)?,
             prompt_chars: service.prompt_size,
+            optimize: self.optimize,
             watch: self.watch,
             max_iterations: self.budgets.max_iterations,
             max_tokens: self.budgets.max_tokens,
@@ -248,46 +226,11 @@ impl Arguments {
     }
 }
 
-const NEEDS_A_BLUEPRINT: &str = "a new run needs --blueprint";
-
-/// That of the pricer's model, narrowed to what it offers, so that no later one can offer less.
-fn offered_by(pricer: &dyn Pricer, product: ProductFlag) -> anyhow::Result<Blueprint> {
-    let mut blueprint = product.select_for(pricer)?;
-    let offered = narrowed(&blueprint.contract, &pricer.offer().unwrap_or_default());
-    blueprint.contract = offered.context(NEEDS_A_BLUEPRINT)?;
-    Ok(blueprint)
-}
-
-/// From the first pricer in the inbox, or else --model, or else a crate in the run's folder.
-fn infer_blueprint(
-    arguments: &Arguments,
-    loader: &Loader,
-    wishes: &Wishes,
-) -> anyhow::Result<Blueprint> {
-    let product = arguments.binding.product;
-    if let Some(path) = Directory::first_in_inbox(&arguments.dir) {
-        return offered_by(from_inbox(&path, loader, wishes)?.0.pricer(), product);
-    }
-    if let Some(model) = &wishes.model {
-        return product.load(model);
-    }
-    let source = store::read_text(&arguments.dir.join("src/lib.rs")).unwrap_or_default();
-    let named = Blueprint::built_in_names()
-        .find(|name| source.contains(&format!("const MODEL: &str = \"{name}\"")));
-    let product = ProductFlag::new(product.name.or(first_product_in(&source)))?;
-    product.load(named.context(NEEDS_A_BLUEPRINT)?)
-}
-
-fn first_product_in(source: &str) -> Option<&str> {
-    let (_, rest) = source.split_once("const PRODUCTS:")?;
-    rest.split(';').next()?.split('"').nth(1)
-}
-
 fn account(iteration: &Iteration) -> String {
     let mut text = iteration.headline() + "\n";
     let first = iteration.faults().next();
     let notable = iteration.findings.iter().filter(|finding| {
-        finding.code == "persistent-error"
+        finding.code == diagnose::PERSISTENT
             || finding.reviewer.is_some()
             || finding.accepted.is_some()
     });
@@ -307,20 +250,22 @@ fn account(iteration: &Iteration) -> String {
 
 fn conclude(arguments: &Arguments, run: &Run, ending: Option<String>) -> anyhow::Result<Status> {
     let in_run = |name: &str| plain::path(&Path::new(&arguments.dir).join(name));
-    let (summary, last) = (run.summary(), run.history().last());
-    let mut text = match &ending {
-        None => format!(
-            "Halted with a pass. The pricer is {}.\n",
-            in_run(run.best_name())
+    let (summary, last) = (run.summary(), decisive(run.history()));
+    let best = in_run(&summary.best_name);
+    let mut text = match (passed(run.history()), &ending) {
+        (Some(_), None) => format!("Halted with a pass. The pricer is {best}.\n"),
+        (Some(_), Some(reason)) => format!(
+            "The search for a cheaper pricer ended early: {reason}.\nHalted with a pass. The pricer is {best}.\n"
         ),
-        Some(reason) => format!("Not passed yet: {reason}.\n"),
+        (None, _) => {
+            let reason = ending.as_deref().unwrap_or_default();
+            let so_far = (summary.best_iteration).map(|number| {
+                format!("The best pricer so far is {best}, from iteration {number}.\n")
+            });
+            format!("Not passed yet: {reason}.\n{}", so_far.unwrap_or_default())
+        }
     };
-    if let (Some(_), Some(number)) = (&ending, summary.best_iteration) {
-        text += &format!(
-            "The best pricer so far is {}, from iteration {number}.\n",
-            in_run(run.best_name())
-        );
-    }
+    text.extend(summary.remarks.iter().map(|remark| format!("{remark}\n")));
     text.extend(summary.caveat.map(|caveat| format!("{caveat}\n")));
     if last.is_some() && arguments.reviewer.is_none() {
         text += "With no --reviewer, the inspections of the blueprint (I.1) and the code (I.2) were not done.\n";
