@@ -128,6 +128,7 @@ class Reader:
             default = REQUIRED if parameter.default is parameter.empty else parameter.default
             passing = PASSING.get(parameter.kind.name, "name")
             argument = self.argument(name, default, passing)
+            argument["is_keyword_only"] = parameter.kind == parameter.KEYWORD_ONLY
             argument["values"] = [self.written(value) for value in usage.compared()]
             if constant_name := named_default(node, name):
                 argument["default_name"] = self.written(constant_name)

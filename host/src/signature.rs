@@ -17,15 +17,22 @@ pub struct Signature {
 #[serde(default)]
 pub(crate) struct Declaration {
     pub name: String,
-    /// Each argument's name, and whether it has a default.
-    pub arguments: Vec<(String, bool)>,
+    pub arguments: Vec<Declared>,
     /// What it takes and gives, each as the end of a sentence about it.
     pub conduct: Vec<String>,
 }
 
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Declared {
+    pub name: String,
+    pub is_optional: bool,
+    pub is_positional: bool,
+}
+
 impl Signature {
-    /// How `revised` would break a caller of this file, in sentences. A file that lacks part of
-    /// its contract `may_grow`: it needs further arguments or results.
+    /// How `revised` would break a caller of this file, in sentences. If it `may_grow`, a
+    /// further argument needs no default.
     pub(crate) fn breaks_in(&self, revised: &Self, may_grow: bool) -> Vec<String> {
         let breaks = self.called.iter().flat_map(|before| {
             let after = revised.called.iter().find(|it| it.name == before.name);
@@ -46,27 +53,32 @@ impl Signature {
 }
 
 impl Declaration {
-    fn names(&self) -> Vec<&str> {
-        (self.arguments.iter().map(|(name, _)| name.as_str())).collect()
+    fn positional(&self) -> Vec<&str> {
+        let positional = self.arguments.iter().filter(|it| it.is_positional);
+        positional.map(|it| it.name.as_str()).collect()
+    }
+
+    fn find(&self, name: &str) -> Option<&Declared> {
+        self.arguments.iter().find(|it| it.name == name)
     }
 
     fn breaks_in(&self, after: &Self, may_grow: bool) -> Vec<String> {
-        let (old, new) = (self.names(), after.names());
+        let (old, new) = (self.positional(), after.positional());
         if !new.starts_with(&old) {
             let (old, new) = (old.join(", "), new.join(", "));
-            return vec![format!("took ({old}), and now takes ({new})")];
+            return vec![format!("took ({old}) by position, and now takes ({new})")];
         }
-        let was_optional = |index| {
-            self.arguments
-                .get(index)
-                .map_or(!may_grow, |it: &(_, bool)| it.1)
-        };
-        let required = (after.arguments.iter().enumerate())
-            .filter(|(index, (_, has_default))| !has_default && was_optional(*index))
-            .map(|(_, (name, _))| format!("now needs a value for `{name}`"));
+        let gone = (self.arguments.iter())
+            .filter(|it| after.find(&it.name).is_none())
+            .map(|it| format!("no longer takes `{}`", it.name));
+        let required = (after.arguments.iter())
+            .filter(|it| {
+                !it.is_optional && self.find(&it.name).map_or(!may_grow, |it| it.is_optional)
+            })
+            .map(|it| format!("now needs a value for `{}`", it.name));
         let changed = (self.conduct.iter())
-            .filter(|conduct| !may_grow && !after.conduct.contains(conduct))
+            .filter(|conduct| !after.conduct.contains(conduct))
             .map(|conduct| format!("no longer {conduct}"));
-        required.chain(changed).collect()
+        gone.chain(required).chain(changed).collect()
     }
 }

@@ -71,6 +71,8 @@ def test_mends_a_python_file_and_leaves_it_alone():
     ("old", "new", "words"),
     [
         ("S, K, T, r, sigma, kind", "S, K, r, T, sigma, kind", "now takes (S, K, r, T,"),
+        ('kind="call"', '*, kind="call"', "now takes (S, K, T, r, sigma)"),
+        ('kind="call"', 'kind="put"', 'no longer has the default "call" for `kind`'),
         ("def european", "def black_scholes", "`european` is gone"),
         ('kind="call"', "kind", "now needs a value for `kind`"),
         ("return formula", "return {'price': formula", "no longer gives its calls as `result`"),

@@ -144,6 +144,7 @@ pub(crate) struct Argument {
     pub name: String,
     pub kind: Kind,
     pub passing: Passing,
+    pub is_keyword_only: bool,
     /// In Python, a list and not an array.
     pub wants_a_list: bool,
     pub default: Option<Literal>,

@@ -1,8 +1,8 @@
 //! The signature that a binding rests on.
 
 use super::binding::{Invocation, Value};
-use super::outline::{Form, Kind, Outline, Record, Routine};
-use crate::signature::{Declaration, Signature};
+use super::outline::{Argument, Form, Kind, Literal, Outline, Passing, Record, Routine};
+use crate::signature::{Declaration, Declared, Signature};
 
 pub(super) fn of<'a>(
     outline: &Outline,
@@ -15,7 +15,10 @@ pub(super) fn of<'a>(
             continue;
         };
         let index = declare(&mut called, routine.label(), &routine.call);
-        for conduct in conduct(invocation) {
+        for conduct in conduct(invocation)
+            .into_iter()
+            .chain(defaults(routine, invocation))
+        {
             let known = &mut called[index].conduct;
             known.extend((!known.contains(&conduct)).then_some(conduct));
         }
@@ -41,7 +44,11 @@ fn declare(called: &mut Vec<Declaration>, name: String, record: &Record) -> usiz
         return index;
     }
     let arguments = record.arguments.iter();
-    let arguments = arguments.map(|argument| (argument.name.clone(), argument.default.is_some()));
+    let arguments = arguments.map(|argument| Declared {
+        name: argument.name.clone(),
+        is_optional: argument.default.is_some() || argument.passing == Passing::Rest,
+        is_positional: !argument.is_keyword_only && argument.passing != Passing::Rest,
+    });
     called.push(Declaration {
         name,
         arguments: arguments.collect(),
@@ -78,4 +85,43 @@ fn conduct(invocation: &Invocation) -> Vec<String> {
         )
     });
     takes.chain(gives).collect()
+}
+
+/// A caller that leaves out an input or the side relies on its default. That of a numerical control may change.
+fn defaults(routine: &Routine, invocation: &Invocation) -> Vec<String> {
+    let records = routine.owner.iter().chain([&routine.call]);
+    let arguments = Vec::from_iter(records.flat_map(leaves));
+    let meaningful = invocation.leaves().into_iter().filter(|given| {
+        !matches!(
+            given.value,
+            Value::Resolution(_)
+                | Value::Refinement
+                | Value::Seed
+                | Value::Fixed(Literal::Integer(_) | Literal::Number(_))
+        )
+    });
+    let stated = meaningful.filter_map(|given| {
+        let default = arguments
+            .iter()
+            .find(|it| it.name == given.name)?
+            .default
+            .as_ref()?;
+        // 0 and 0.0 are one default.
+        let default = default
+            .number()
+            .map_or_else(|| default.to_string(), |it| it.to_string());
+        Some(format!("has the default {default} for `{}`", given.name))
+    });
+    stated.collect()
+}
+
+fn leaves(record: &Record) -> Vec<&Argument> {
+    let each = record
+        .arguments
+        .iter()
+        .flat_map(|argument| match &argument.kind {
+            Kind::Record(inner) => leaves(inner),
+            _ => vec![argument],
+        });
+    each.collect()
 }

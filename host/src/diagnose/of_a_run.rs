@@ -43,8 +43,8 @@ pub(crate) const CODES: [(&str, &str, &str); 11] = [
     (
         "signature-changed",
         "A revision of the user's file must keep working for the code that calls it.",
-        "Keep each name, the order of the arguments and the shape of the result. A default may \
-         change, and a new argument goes last and needs one.",
+        "Keep each name, the order of the arguments and the shape of the result. A new argument \
+         goes last and needs a default. Only the defaults of numerical controls may change.",
     ),
     (
         "greeks-lost",
@@ -93,7 +93,7 @@ pub(crate) fn unbuilt(code: &str, message: &str, details: &str) -> Finding {
 pub(crate) fn changed_signature(breaks: &[String]) -> Option<Finding> {
     const MAX_BREAKS: usize = 6;
     let listed = breaks[..breaks.len().min(MAX_BREAKS)].join(" ");
-    let message = format!("Code that calls the first file would break. {listed}");
+    let message = format!("Its signature is not that of the first file. {listed}");
     (!breaks.is_empty()).then(|| unbuilt("signature-changed", &message, ""))
 }
 

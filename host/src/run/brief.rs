@@ -18,6 +18,8 @@ pub(super) struct Brief {
     tag: &'static str,
     file: String,
     pub is_the_users: bool,
+    /// Whether the user's file lacks part of the contract.
+    falls_short: bool,
     /// How to write against the SDK, where the file does.
     sdk: Option<&'static str>,
     /// How the user's file is called.
@@ -47,6 +49,7 @@ impl Run<'_> {
             tag: writing.language.tags()[0],
             file: plain::path(&writing.file()),
             is_the_users: writing.original.is_some(),
+            falls_short: writing.original.as_ref().is_some_and(|it| it.falls_short),
             sdk: writing.uses_the_sdk().then_some(templates::SDK_GUIDE),
             binding: writing
                 .original

@@ -37,10 +37,22 @@ impl Run<'_> {
         let mut others = Vec::from_iter(rival.into_iter().chain(attempts));
         others.sort_by_key(|other| other.number);
         others.dedup_by_key(|other| other.number);
-        let loaded = others
-            .iter()
-            .map(|other| self.load(&self.directory.folder(other.number)));
-        let loaded = loaded.collect::<anyhow::Result<Vec<_>>>()?;
+        let mut loaded = Vec::new();
+        others.retain(
+            |other| match self.load(&self.directory.folder(other.number)) {
+                Ok(pricer) => {
+                    loaded.push(pricer);
+                    true
+                }
+                Err(error) => {
+                    let number = other.number;
+                    (self.tell)(Event::Warning(&format!(
+                        "iteration {number} is not compared, as it does not load: {error:#}"
+                    )));
+                    false
+                }
+            },
+        );
         let pricers = Vec::from_iter(loaded.iter().map(|it| it.pricer()).chain([pricer]));
         let witnesses = others
             .iter()
@@ -59,11 +71,11 @@ impl Run<'_> {
                 readings: &readings[index],
             })
         };
-        let rival = rival.and_then(contender);
+        let (holder, rival) = (rival, rival.and_then(contender));
 
         let persistent = lasting.and_then(|lasting| {
             let before = lasting.earlier.iter().filter_map(|&it| contender(it));
-            let before = before.map(|it| it.readings.worst()).fold(0.0, f64::max);
+            let before = before.map(|it| it.readings.worst()).reduce(f64::max)?;
             lasting.finding_if_stuck(before, own.worst())
         });
         iteration.findings.extend(persistent);
@@ -75,6 +87,17 @@ impl Run<'_> {
             measured.greeks.clone_from(&own.greeks);
         }
         iteration.conclude();
+        if let Some(holder) = holder.filter(|_| rival.is_none()) {
+            // With nothing to compare, the later one is preferred, unless that would give up a pass.
+            let is_better = iteration.verdict == Verdict::Pass || holder.verdict != Verdict::Pass;
+            let wins = is_better && iteration.optimizing.is_none();
+            iteration.best_iteration = Some(if wins {
+                iteration.number
+            } else {
+                holder.number
+            });
+            return Ok(());
+        }
         let standing = Standing::of(
             &Contender {
                 iteration,

@@ -264,7 +264,14 @@ impl Directory {
 
     pub(super) fn history(&self) -> anyhow::Result<Vec<Iteration>> {
         let mut history = Vec::new();
-        while let Some(iteration) = read_json(&self.folder(history.len() + 1).join(RECORD))? {
+        let record = |number| self.folder(number).join(RECORD);
+        while let Some(iteration) = read_json::<Iteration>(&record(history.len() + 1))? {
+            let number = history.len() + 1;
+            ensure!(
+                iteration.fits_at(number),
+                "{} names an iteration that it cannot",
+                record(number).display()
+            );
             history.push(iteration);
         }
         let later = self.folder(history.len() + 2);
@@ -290,11 +297,7 @@ impl Directory {
 
 /// A run writes over these names, so a folder that has one is somebody else's.
 fn require_room(root: &Path, start: &Start) -> anyhow::Result<()> {
-    let endings = Language::ALL
-        .map(Language::ending)
-        .into_iter()
-        .chain(["wasm", "diff"]);
-    let best = endings.map(|ending| format!("best.{ending}"));
+    let best = (start.writing.kept_endings().into_iter()).map(|ending| format!("best.{ending}"));
     let others = ["iterations", "summary.md", "summary.json"].map(str::to_owned);
     // A start that was cut short may have left the same copies.
     let is_other = |(name, content): &(PathBuf, Vec<u8>)| {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::directory::{PLUGIN, read_json, versioned};
 use crate::bind::{Language, Wishes};
-use crate::compile;
+use crate::compile::{self, Notice};
 use crate::load::{Loaded, Loader};
 
 /// A Python pricer keeps its files in this folder, and how it is called in this file.
@@ -127,6 +127,7 @@ pub(crate) fn from_inbox(
     path: &Path,
     loader: &Loader,
     wishes: &Wishes,
+    tell: &dyn Fn(Notice),
 ) -> anyhow::Result<(Loaded, tempfile::TempDir)> {
     let folder = tempfile::tempdir()?;
     let is_python = compile::language(path) == Some(Language::Python);
@@ -136,5 +137,5 @@ pub(crate) fn from_inbox(
     } else {
         path
     };
-    Ok((loader.file(alone, wishes, &|_| {})?, folder))
+    Ok((loader.file(alone, wishes, tell)?, folder))
 }

@@ -39,7 +39,7 @@ impl Run<'_> {
         });
         while let Some(before) = stamp(path) {
             let loaded = (!is_unfinished(path)).then(|| {
-                from_inbox(path, self.loader, &wishes)
+                from_inbox(path, self.loader, &wishes, &|notice| self.notify(notice))
                     .and_then(|(loaded, _folder)| Dropped::new(path, loaded, &wishes))
             });
             if !matches!(loaded, Some(Ok(_))) {

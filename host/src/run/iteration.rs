@@ -128,6 +128,23 @@ impl Iteration {
         self.scores = score::scores(&self.findings);
     }
 
+    /// Whether a stored record can be the one with this number, so that its references hold.
+    pub(super) fn fits_at(&self, number: usize) -> bool {
+        let against = self.optimizing.as_ref().map(|it| it.against);
+        let doubted = match self.origin {
+            Origin::Doubted { iteration } => Some(iteration),
+            _ => None,
+        };
+        self.number == number
+            && self
+                .best_iteration
+                .is_none_or(|best| (1..=number).contains(&best))
+            && against
+                .into_iter()
+                .chain(doubted)
+                .all(|it| (1..number).contains(&it))
+    }
+
     pub(super) fn is_best(&self) -> bool {
         self.best_iteration == Some(self.number)
     }

@@ -85,7 +85,12 @@ impl Run<'_> {
             .filter(|_| iteration.is_generated());
         let has_its_method = method == self.directory.blueprint.method.name;
         let text = described.or(has_its_method.then(|| self.method(None)));
-        entry.advice = text.unwrap_or(&iteration.note).to_owned();
+        if let Some(text) = text
+            .or(Some(&iteration.note))
+            .filter(|text| !text.is_empty())
+        {
+            text.clone_into(&mut entry.advice);
+        }
     }
 
     /// A user's own code stays in its run: the repository feeds other runs' prompts, and may be shared.

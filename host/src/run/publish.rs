@@ -6,9 +6,8 @@ use std::path::Path;
 use ridge_repository::store;
 
 use super::directory::{PLUGIN, write_json};
-use super::summary::{DIFF, difference};
+use super::summary::difference;
 use super::{Run, dropped, page};
-use crate::bind::Language;
 
 impl Run<'_> {
     pub(super) fn write_summary(&self) -> anyhow::Result<()> {
@@ -32,17 +31,14 @@ impl Run<'_> {
     fn write_best(&self, number: usize) -> anyhow::Result<()> {
         let folder = self.directory.folder(number);
         let source = dropped::source_in(&folder);
-        let sources = Language::ALL.map(|language| {
-            let file = source.as_ref().filter(|source| source.1 == language);
-            let content = file.and_then(|(file, _)| fs::read(file).ok());
-            (format!("best.{}", language.ending()), content)
-        });
-        let others = [
-            ("best.wasm".to_owned(), fs::read(folder.join(PLUGIN)).ok()),
-            (DIFF.to_owned(), self.patch(number).map(String::into_bytes)),
-        ];
-        for (name, content) in sources.into_iter().chain(others) {
-            let copy = self.directory.root.join(name);
+        for ending in self.writing().kept_endings() {
+            let content = match (ending, &source) {
+                ("wasm", _) => fs::read(folder.join(PLUGIN)).ok(),
+                ("diff", _) => self.patch(number).map(String::into_bytes),
+                (_, Some((file, language))) if language.ending() == ending => fs::read(file).ok(),
+                _ => None,
+            };
+            let copy = self.directory.root.join("best").with_extension(ending);
             match content {
                 Some(content) => store::write(&copy, content)?,
                 // That of an earlier best would mislead.
@@ -55,7 +51,8 @@ impl Run<'_> {
     /// From the user's file to an iteration's source, as `patch -p1` takes it.
     fn patch(&self, number: usize) -> Option<String> {
         let file = &self.writing().original.as_ref()?.file;
-        let (revised, _) = dropped::source_in(&self.directory.folder(number))?;
+        let source = dropped::source_in(&self.directory.folder(number));
+        let (revised, _) = source.filter(|(_, language)| *language == self.writing().language)?;
         // A patch must match the bytes, so a file in another encoding gets only a reading aid.
         let text = |path: &Path| {
             fs::read_to_string(path)

@@ -18,17 +18,19 @@ impl Run<'_> {
     /// A missing compiler or interpreter is no fault of a reply, and should be found before one is paid for.
     pub(super) fn require_tools(&self) -> anyhow::Result<()> {
         if !self.has_tools.get() {
-            let tell = |notice: Notice| {
-                (self.tell)(match notice {
-                    Notice::Doing(what) => Event::Doing(what),
-                    Notice::Slow(what) => Event::Note(what),
-                    Notice::Warning(what) => Event::Warning(what),
-                });
-            };
+            let tell = |notice: Notice| self.notify(notice);
             compile::prepare(self.writing().language, &self.loader.settings, &tell)?;
             self.has_tools.set(true);
         }
         Ok(())
+    }
+
+    pub(super) fn notify(&self, notice: Notice) {
+        (self.tell)(match notice {
+            Notice::Doing(what) => Event::Doing(what),
+            Notice::Slow(what) => Event::Note(what),
+            Notice::Warning(what) => Event::Warning(what),
+        });
     }
 
     /// An iteration's source, in whichever language that has.

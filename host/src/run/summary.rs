@@ -10,8 +10,6 @@ use super::iteration::{Iteration, Origin, best, passed};
 use crate::bind::Language;
 use crate::plain;
 
-pub(super) const DIFF: &str = "best.diff";
-
 #[derive(Serialize)]
 pub(crate) struct Summary<'a> {
     pub blueprint: &'a str,
@@ -63,8 +61,10 @@ impl Run<'_> {
     fn best_name(&self) -> String {
         let source =
             best(&self.history).and_then(|best| source_in(&self.directory.folder(best.number)));
-        let is_wanted =
-            |language: &Language| *language == Language::Python || !self.writing().is_usual();
+        let is_wanted = |language: &Language| {
+            *language == Language::Python
+                || !self.writing().is_usual() && *language == self.writing().language
+        };
         let language = source.map(|(_, language)| language).filter(is_wanted);
         format!("best.{}", language.map_or("wasm", Language::ending))
     }
@@ -78,7 +78,10 @@ impl Run<'_> {
             let file = plain::path(&original.file);
             remarks.push(match best.origin {
                 Origin::Original => format!("It is `{file}` as you gave it."),
-                _ => format!("`{DIFF}` shows how it differs from `{file}`, which is unchanged."),
+                _ if self.own_source(best.number).is_none() => {
+                    format!("It is no revision of `{file}`.")
+                }
+                _ => format!("`best.diff` shows how it differs from `{file}`, which is unchanged."),
             });
         }
         let removed = best.measured.iter().flat_map(|measured| &measured.removed);

@@ -120,6 +120,17 @@ impl Writing {
         self.language == Language::Rust && self.original.is_none()
     }
 
+    /// The endings of the `best` files that a run writes and removes. Its folder may hold others of the user's.
+    pub(super) fn kept_endings(&self) -> Vec<&'static str> {
+        let own = (!self.is_usual()).then(|| self.language.ending());
+        let diff = self.original.as_ref().map(|_| "diff");
+        ["wasm", "rs", "py"]
+            .into_iter()
+            .chain(own)
+            .chain(diff)
+            .collect()
+    }
+
     pub(super) fn uses_the_sdk(&self) -> bool {
         (self.original.as_ref()).map_or(self.is_usual(), |original| original.uses_the_sdk)
     }
@@ -189,7 +200,8 @@ impl Writing {
         match (&self.original, revised.pricer().describe()) {
             (Some(original), Ok(_)) => {
                 let revised = revised.pricer().offer().unwrap_or_default().signature;
-                (original.signature).breaks_in(&revised, original.falls_short)
+                let has_no_defaults = matches!(self.language, Language::C | Language::Rust);
+                (original.signature).breaks_in(&revised, original.falls_short && has_no_defaults)
             }
             _ => Vec::new(),
         }

@@ -8,7 +8,8 @@ use ridge_repository::{Blueprint, store};
 use super::Arguments;
 use crate::bind::{Language, Wishes};
 use crate::cli::contract::{ProductFlag, require_agreed_product};
-use crate::cli::loading::Given;
+use crate::cli::loading::{Given, tell};
+use crate::cli::progress::Progress;
 use crate::cli::warn;
 use crate::load::{Loaded, Loader};
 use crate::options::Options;
@@ -123,7 +124,10 @@ fn infer_blueprint(
 ) -> anyhow::Result<Blueprint> {
     let product = arguments.binding.product;
     if let Some(path) = Directory::first_in_inbox(&arguments.dir) {
-        return offered_by(from_inbox(&path, loader, wishes)?.0.pricer(), product);
+        let progress = Progress::new();
+        let (loaded, _folder) =
+            from_inbox(&path, loader, wishes, &|notice| tell(&progress, notice))?;
+        return offered_by(loaded.pricer(), product);
     }
     if let Some(model) = &wishes.model {
         return product.load(model);
