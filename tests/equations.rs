@@ -1,10 +1,10 @@
-//! Models that a blueprint states by their equations, and ports that are judged by their original.
+//! Models that a blueprint states by their equations.
 
-use ridge_host::{Answer, Blueprint, Case, Category, Verdict};
+use ridge_host::{Answer, Blueprint, Case, Verdict};
 use ridge_repository::read_cases;
 
 use crate::corpus::methods::{exact, get};
-use crate::support::{Desk, blueprint, finding, fixture, json, judge_by, root};
+use crate::support::{Desk, blueprint, finding, json, judge_by, root};
 use crate::tables::requests::filled;
 
 const HESTON: &str = "b = kappa - i * u * rho * sigma_v
@@ -317,42 +317,6 @@ fn the_arbitrage_of_a_smile_is_not_the_pricers() {
 }
 
 #[test]
-fn a_limit_may_state_its_error_and_need_not_be_answered_outside_the_ranges() {
-    let with_limit = |limit: &str| {
-        blueprint(&format!(
-            "extends = 'merton'\n[contract]\nmodel = 'mine'\nranges.jump_intensity = [0.01, 2]\n\
-             limits.calm = {{ model = 'black-scholes', {limit} }}\n\
-             limits.small = {{ model = 'black-scholes', at = {{ jump_mean = 0, jump_vol = 0 }} }}"
-        ))
-    };
-    let merton = |case: &Case| exact(&case.under_model("merton", case.parameters.clone()));
-    let rough = "at = { jump_intensity = 1e-4 }";
-    assert_eq!(judge_by(&with_limit(rough), merton).verdict, Verdict::Fail);
-    let report = judge_by(&with_limit(&format!("{rough}, error = 5e-4")), merton);
-    assert_eq!(report.verdict, Verdict::Pass, "{report}");
-    assert!(
-        report
-            .to_string()
-            .lines()
-            .next()
-            .unwrap()
-            .contains("with true prices")
-    );
-
-    for breakdown in [None, Some(f64::NAN), Some(-1.0)] {
-        let report = judge_by(&with_limit("at = { jump_intensity = 0 }"), |case| {
-            if get(case, "jump_intensity") > 0.0 {
-                return merton(case);
-            }
-            let prices = vec![breakdown.ok_or("no jumps")?; case.strikes.len()];
-            Ok(Answer::new(prices.clone(), prices))
-        });
-        assert_eq!(report.verdict, Verdict::Pass, "{report}");
-        assert_eq!(finding(&report, "edge").category, Category::Expected);
-    }
-}
-
-#[test]
 fn a_blueprint_of_equations_serves_every_command() {
     let desk = Desk::new();
     desk.write(
@@ -384,18 +348,4 @@ fn a_blueprint_of_equations_serves_every_command() {
         .expect(0, "the reference from the equations");
     desk.write("cev.csv", desk.read("prices.csv").replace("mine", "cev"));
     desk.run("validate cev.csv").expect(1, "reference-mismatch");
-}
-
-#[test]
-fn a_port_is_held_to_its_original_and_to_nothing_else() {
-    let desk = Desk::new();
-    for name in ["heston", "heston-draft", "merton"] {
-        std::fs::copy(fixture(name), desk.path(&format!("{name}.wasm"))).unwrap();
-    }
-    desk.run("validate heston-draft.wasm --against heston-draft.wasm")
-        .expect(0, "RIDGE has not checked that pricer");
-    desk.run("validate heston.wasm --against heston-draft.wasm --no-offer")
-        .expect(1, "but the trusted pricer gives");
-    desk.run("validate heston.wasm --against merton.wasm")
-        .expect(2, "it prices the model \"merton\"");
 }

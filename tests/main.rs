@@ -14,6 +14,7 @@ mod layout;
 mod offers;
 mod own_model;
 mod plugins;
+mod ports;
 mod pricing;
 mod products;
 mod reasons;

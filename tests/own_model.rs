@@ -280,3 +280,39 @@ fn a_tiny_parameter_is_told_from_a_huge_one() {
     });
     assert_eq!(report.findings[0].cause[0].input, "step", "{report}");
 }
+
+#[test]
+fn a_limit_may_state_its_error_and_need_not_be_answered_outside_the_ranges() {
+    let with_limit = |limit: &str| {
+        blueprint(&format!(
+            "extends = 'merton'\n[contract]\nmodel = 'mine'\nranges.jump_intensity = [0.01, 2]\n\
+             limits.calm = {{ model = 'black-scholes', {limit} }}\n\
+             limits.small = {{ model = 'black-scholes', at = {{ jump_mean = 0, jump_vol = 0 }} }}"
+        ))
+    };
+    let merton = |case: &Case| exact(&case.under_model("merton", case.parameters.clone()));
+    let rough = "at = { jump_intensity = 1e-4 }";
+    assert_eq!(judge_by(&with_limit(rough), merton).verdict, Verdict::Fail);
+    let report = judge_by(&with_limit(&format!("{rough}, error = 5e-4")), merton);
+    assert_eq!(report.verdict, Verdict::Pass, "{report}");
+    assert!(
+        report
+            .to_string()
+            .lines()
+            .next()
+            .unwrap()
+            .contains("with true prices")
+    );
+
+    for breakdown in [None, Some(f64::NAN), Some(-1.0)] {
+        let report = judge_by(&with_limit("at = { jump_intensity = 0 }"), |case| {
+            if get(case, "jump_intensity") > 0.0 {
+                return merton(case);
+            }
+            let prices = vec![breakdown.ok_or("no jumps")?; case.strikes.len()];
+            Ok(Answer::new(prices.clone(), prices))
+        });
+        assert_eq!(report.verdict, Verdict::Pass, "{report}");
+        assert_eq!(finding(&report, "edge").category, Category::Expected);
+    }
+}

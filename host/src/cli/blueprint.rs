@@ -60,12 +60,9 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<Status> {
 
 fn check(blueprint: &Blueprint) -> anyhow::Result<String> {
     let contract = &blueprint.contract;
-    let audited = contract
-        .equations()
-        .map(|_| pool(0)?.install(|| audit(blueprint)));
-    let audited = audited
-        .transpose()?
-        .map(|audited| audit_in_words(contract, &audited));
+    let in_words = || audit(blueprint).map(|audited| audit_in_words(contract, &audited));
+    let audited = contract.equations().map(|_| pool(0)?.install(in_words));
+    let audited = audited.transpose()?;
     let (inside, outside) = hierarchy::benchmarks(contract);
     let contradictions = pool(1)?.install(|| -> anyhow::Result<Vec<String>> {
         let trusted = trusted_plugin(contract, &Options::default())?;
@@ -108,16 +105,17 @@ fn audit_in_words(contract: &Contract, audited: &Audit) -> Vec<String> {
     let method = contract.equations().map_or("", Equations::method);
     let mut lines = vec![format!(
         "The equations passed their tests on {}. The reference is {method}.",
-        plain::count(audited.cases, "case")
+        plain::count(audited.cases.len(), "case")
     )];
     if !contract.rules_out_arbitrage() {
         lines
             .push("A formula may allow arbitrage, so a pricer is not checked for that.".to_owned());
     }
-    lines.extend(audited.unsure.first().map(|first| {
+    let unsure = audited.unsure(contract);
+    lines.extend(unsure.first().map(|first| {
         format!(
             "On {} the reference is unsure, which can leave a verdict inconclusive. One is at {}.",
-            plain::count(audited.unsure.len(), "case"),
+            plain::count(unsure.len(), "case"),
             inputs_in_words(contract, first)
         )
     }));

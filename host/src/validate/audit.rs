@@ -15,9 +15,23 @@ const SOLVED_ONE_IN: usize = 4;
 
 /// What passed.
 pub(crate) struct Audit {
-    pub cases: usize,
-    /// Those at which the reference could not bound its error as finely as the tolerance needs.
-    pub unsure: Vec<Case>,
+    pub cases: Vec<Case>,
+}
+
+impl Audit {
+    /// The cases at which the reference cannot bound its error as finely as the tolerance needs.
+    pub(crate) fn unsure(&self, contract: &Contract) -> Vec<&Case> {
+        let oracle = Oracle::new(contract, None);
+        let stride = if contract.has_a_quick_model() {
+            1
+        } else {
+            SOLVED_ONE_IN
+        };
+        let tried = self.cases.par_iter().step_by(stride);
+        tried
+            .filter(|case| oracle.all(case, false).1.is_some())
+            .collect()
+    }
 }
 
 /// Those of a built-in blueprint, within its own contract, have been tested before.
@@ -96,24 +110,10 @@ pub(crate) fn audit(blueprint: &Blueprint) -> Result<Audit, Error> {
             ))
         })
     };
-    if let Some(fault) = flaw.or_else(contradiction) {
-        return Err(refusal(fault));
+    match flaw.or_else(contradiction) {
+        Some(fault) => Err(refusal(fault)),
+        None => Ok(Audit { cases }),
     }
-
-    let stride = if contract.has_a_quick_model() {
-        1
-    } else {
-        SOLVED_ONE_IN
-    };
-    let tried = cases.par_iter().step_by(stride);
-    let unsure: Vec<Case> = tried
-        .filter(|case| oracle.all(case, false).1.is_some())
-        .cloned()
-        .collect();
-    Ok(Audit {
-        cases: cases.len(),
-        unsure,
-    })
 }
 
 pub(crate) fn inputs_in_words(contract: &Contract, case: &Case) -> String {

@@ -123,7 +123,7 @@ impl Binder<'_> {
             Some(_) => is_literal && LATE_MODELS.contains(&model),
             None => is_literal || described.is_some(),
         };
-        let built_in = Target::built_in(model).filter(|_| !is_own);
+        let built_in = (!is_own).then(|| Target::built_in(model)).flatten();
         let is_further = |column: usize| {
             let own = &self.columns.all[column];
             let means_more = MARKET

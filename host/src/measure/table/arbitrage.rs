@@ -1,9 +1,10 @@
 //! Parity and arbitrage among the rows that share their inputs. These checks need no true prices.
 
-use ridge_repository::Case;
+use ridge_repository::{Case, Contract};
 
 use super::{Breach, Desk, Mark, Status};
 use crate::checks::{Check, Family, Residual, Slice};
+use crate::measure::CheckResult;
 use crate::pricer::{Answer, Side, Sides};
 use crate::products;
 
@@ -50,35 +51,27 @@ fn broken(
     pairs: &[Pair],
     (sides, family): (Sides, Family),
 ) -> Vec<Breach> {
-    let Some(slice) = slice(desk, case, pairs, sides) else {
+    let Some((slice, contract)) = slice(desk, case, pairs, sides) else {
         return Vec::new();
     };
-    let contract = desk
-        .oracle(
-            pairs
-                .iter()
-                .flatten()
-                .flatten()
-                .next()
-                .map_or(0, |mark| mark.row),
-        )
-        .contract;
     let checks = products::rules(case.product).of_one_slice.iter();
     let breaches = checks
         .filter(|(check, _)| check.family == family && check.holds_under(contract))
         .filter_map(|&(check, measure)| {
             let residual = measure(&slice)?;
-            let allowance = if check.excusable {
-                residual.allowance
-            } else {
-                1.0
-            };
-            (residual.ratio() > allowance).then(|| Breach::new(check, residual, pairs))
+            let result = CheckResult::new(check, Some(residual), true);
+            result.failed().then(|| Breach::new(check, residual, pairs))
         });
     breaches.collect()
 }
 
-fn slice(desk: &Desk, case: &Case, pairs: &[Pair], sides: Sides) -> Option<Slice> {
+/// With the contract of its rows.
+fn slice<'a>(
+    desk: &'a Desk,
+    case: &Case,
+    pairs: &[Pair],
+    sides: Sides,
+) -> Option<(Slice, &'a Contract)> {
     let marks = || pairs.iter().flatten().flatten();
     let first = marks().next()?.row;
     let (rows, mut case) = (&desk.table.rows, case.clone());
@@ -95,13 +88,8 @@ fn slice(desk: &Desk, case: &Case, pairs: &[Pair], sides: Sides) -> Option<Slice
         )
     });
     let answer = Answer::new(calls, puts);
-    let mut slice = Slice::new(
-        desk.oracle(first).contract,
-        &case,
-        answer,
-        (Vec::new(), None),
-        0.0,
-    );
+    let contract = desk.oracle(first).contract;
+    let mut slice = Slice::new(contract, &case, answer, (Vec::new(), None), 0.0);
     let own_slack = |mark: &&Mark| {
         let (row, rounding) = (&rows[mark.row], mark.quote.rounding);
         let stated = row.tolerance.filter(|_| desk.takes_row_tolerances);
@@ -115,7 +103,7 @@ fn slice(desk: &Desk, case: &Case, pairs: &[Pair], sides: Sides) -> Option<Slice
         .iter_mut()
         .for_each(|tolerance| *tolerance += slack);
     slice.sides = sides;
-    Some(slice)
+    Some((slice, contract))
 }
 
 impl Breach {
