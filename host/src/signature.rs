@@ -9,8 +9,10 @@ use crate::plain;
 #[serde(default)]
 pub struct Signature {
     pub(crate) called: Vec<Declaration>,
-    /// The names of all its functions, called or not.
-    pub(crate) defined: Vec<String>,
+    /// All its public functions, called or not.
+    pub(crate) defined: Vec<Declaration>,
+    /// What the pricer returns, as `--bind return=` would say it, where that is several numbers.
+    pub(crate) returns: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -20,6 +22,8 @@ pub(crate) struct Declaration {
     pub arguments: Vec<Declared>,
     /// What it takes and gives, each as the end of a sentence about it.
     pub conduct: Vec<String>,
+    /// The same for what only a call shows. None if no call was answered.
+    pub shown: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -40,19 +44,33 @@ impl Signature {
                 || vec!["is gone, or can no longer be judged".to_owned()],
                 |after| before.breaks_in(after, may_grow),
             );
-            (what.into_iter()).map(|what| plain::line(&format!("`{}` {what}.", before.name), 400))
+            what.into_iter().map(|what| before.sentence(&what))
         });
         breaks.collect()
     }
 
-    /// The functions that `revised` no longer defines.
+    /// The functions that `revised` no longer has, with arguments that a caller could still give.
     pub(crate) fn missing_in(&self, revised: &Self) -> Vec<String> {
-        let gone = (self.defined.iter()).filter(|name| !revised.defined.contains(name));
-        gone.map(|name| plain::line(name, 100)).collect()
+        let is_kept = |before: &Declaration| {
+            let mut namesakes = revised.defined.iter().filter(|it| it.name == before.name);
+            namesakes.any(|after| before.breaks_in(after, false).is_empty())
+        };
+        let gone = self.defined.iter().filter(|before| !is_kept(before));
+        gone.map(|it| plain::line(&format!("{}({})", it.name, it.positional().join(", ")), 200))
+            .collect()
+    }
+
+    /// What calls have shown, which a reader of the source might overlook.
+    pub(crate) fn shown(&self) -> impl Iterator<Item = String> {
+        (self.called.iter()).flat_map(|it| it.shown.iter().flatten().map(|what| it.sentence(what)))
     }
 }
 
 impl Declaration {
+    fn sentence(&self, end: &str) -> String {
+        plain::line(&format!("`{}` {end}.", self.name), 400)
+    }
+
     fn positional(&self) -> Vec<&str> {
         let positional = self.arguments.iter().filter(|it| it.is_positional);
         positional.map(|it| it.name.as_str()).collect()
@@ -76,9 +94,14 @@ impl Declaration {
                 !it.is_optional && self.find(&it.name).map_or(!may_grow, |it| it.is_optional)
             })
             .map(|it| format!("now needs a value for `{}`", it.name));
-        let changed = (self.conduct.iter())
-            .filter(|conduct| !after.conduct.contains(conduct))
-            .map(|conduct| format!("no longer {conduct}"));
+        let shown = self.shown.as_ref().zip(after.shown.as_ref());
+        let changed = [(&self.conduct, &after.conduct)]
+            .into_iter()
+            .chain(shown)
+            .flat_map(|(old, new)| {
+                let lost = old.iter().filter(|what| !new.contains(what));
+                lost.map(|what| format!("no longer {what}"))
+            });
         gone.chain(required).chain(changed).collect()
     }
 }

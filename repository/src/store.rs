@@ -102,6 +102,24 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     )
 }
 
+/// `text` with the line ends, the byte-order mark and, if it can hold the text, the code page of `original`.
+#[doc(hidden)]
+pub fn saved_like(original: &[u8], text: &str) -> Vec<u8> {
+    const MARK: &str = "\u{feff}";
+    let first_line = original.split(|&byte| byte == b'\n').next();
+    let mut text = match first_line.is_some_and(|line| line.ends_with(b"\r")) {
+        true => text.replace('\n', "\r\n"),
+        false => text.to_owned(),
+    };
+    if original.starts_with(MARK.as_bytes()) {
+        text.insert_str(0, MARK);
+    }
+    match encoding_rs::WINDOWS_1252.encode(&text) {
+        (western, _, false) if str::from_utf8(original).is_err() => western.into_owned(),
+        _ => text.into_bytes(),
+    }
+}
+
 pub(crate) fn open(path: &Path) -> Result<File, Error> {
     File::open(path).map_err(|error| Error::new(path.display(), error))
 }

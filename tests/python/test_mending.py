@@ -1,6 +1,7 @@
 """`run --from` and `run --language`, with scripted replies."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -53,7 +54,7 @@ def test_mends_a_python_file_and_leaves_it_alone():
     Path("mine/bs.py").write_bytes(original)
     tidied = MENDED.replace("def describe", "def _describe").replace("digits=None", "digits=4, fast=True")
     command = ["run", "r", "--from", "mine/bs.py", *script("python", "def european(:\n", tidied)]
-    assert "It no longer defines `describe`" in ridge(*command)
+    assert "It no longer has describe()" in ridge(*command)
     assert "def formula" in prompt(2)
     assert "PASSWORD" not in prompt(2)
     assert first_fault(2)["code"] == "build-error"
@@ -85,6 +86,44 @@ def test_a_right_pricer_with_another_signature_does_not_pass(old, new, words):
     assert first_fault(2)["code"] == "signature-changed"
     assert words in first_fault(2)["message"]
     assert Path("r/best.py").read_text() == MINE
+
+
+PAIR = """
+import numpy as np
+from helpers import formula
+
+def both(S, K, T, r, sigma):
+    call, put = np.vectorize(lambda *inputs: tuple(formula(*inputs)))(S, K, T, r, 0.0, sigma)
+    return call, put
+
+def vega(S, K, T, r, sigma):
+    d1 = (np.log(S / K) + r * T) / (sigma * T**0.5) + sigma * T**0.5 / 2
+    return S * np.exp(-d1 * d1 / 2) * (T / (2 * np.pi)) ** 0.5 / 100
+"""
+
+
+def test_a_cheaper_revision_keeps_arrays_units_and_results():
+    write("helpers.py", FORMULA)
+    vectorized = "np.vectorize(lambda *inputs: tuple(formula(*inputs)))"
+    all_at_once = PAIR.replace(vectorized, "formula").replace(" / 100", "").replace("put\n", "put, sigma\n")
+    unnamed = PAIR.replace("call, put", "first, second")
+    replies = script("python", all_at_once, unnamed)
+    ridge("run", "r", "--from", write("bs.py", PAIR), *briefly("[0, 0]"), "--optimize", "2", *replies)
+    said = " ".join(it["message"] for it in iteration(2)["findings"])
+    for words in ["works with an array as `K`", "returns just `result[0]`, `result[1]`", "vega per volatility point"]:
+        assert words in said
+    assert iteration(3)["verdict"] == "pass"
+
+
+def test_keeps_the_encoding_and_the_users_edits():
+    write("helpers.py", FORMULA)
+    head = "# coding: latin-1\nDESK = 'Zürich'"
+    Path("bs.py").write_bytes((head + MINE).encode("latin-1"))
+    ridge("run", "r", "--from", "bs.py", *briefly("[0, 0]"), *script("python", head + MENDED))
+    assert Path("r/best.py").read_bytes() == (head + MENDED).encode("latin-1")
+    write("r/best.py", "mine")
+    assert "had been edited" in complaint("run", "r", status=0)
+    assert Path("r/edited-1.py").read_text() == "mine"
 
 
 def test_a_file_may_gain_what_its_blueprint_asks_for():
@@ -193,6 +232,10 @@ def test_refuses_what_it_cannot_mend_before_it_makes_anything():
     assert "goes with --add" in complaint("run", "r", "--from", ROOT / "fixtures/wasm/heston.wasm")
     assert "absent.py" in complaint("run", "r", "--from", "absent.py")
     assert "leave --language out" in complaint("run", "r", "--from", write("bs.py", MINE), "--language", "cpp")
+    with_a_key = write("bs.py", MINE, "KEY = 'sk-0123456789'")
+    assert "holds the value of a key" in complaint(
+        "run", "r", "--from", with_a_key, env={**os.environ, "MY_API_KEY": "sk-0123456789"}
+    )
     assert not Path("r").exists()
     assert "choose a new folder" in complaint("run", ".", "--from", write("best.py", MINE))
     assert Path("best.py").read_text() == MINE

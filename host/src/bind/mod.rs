@@ -42,7 +42,8 @@ use crate::pricer::{Description, MAX_NAME_CHARS};
 use doubt::Doubts;
 use entries::Entry;
 use fit::Fit;
-use wishes::{BACHELIER, RETURN, Target};
+pub(crate) use wishes::RETURN;
+use wishes::{BACHELIER, Target};
 
 /// The method of a file that names none.
 pub(crate) const AS_WRITTEN: &str = "as-written";
@@ -69,13 +70,15 @@ pub(crate) fn bind(
     let candidates = entries::candidates(outline, stated.as_ref(), product, wishes);
     let entry = choose(&candidates, product, &doubts)?;
     let mut observed: BTreeMap<String, Vec<Part>> = BTreeMap::new();
+    let mut shown = signature::Results::new();
     let mut parts_of = |fit: &Fit| {
         let invocation = &results::blank_invocations(fit)[0];
         let parts = observed.entry(invocation.to_string()).or_insert_with(|| {
-            labelled(
-                observe(&fit.target.example(wishes), invocation),
-                &fit.routine.parts,
-            )
+            let seen = observe(&fit.target.example(wishes), invocation);
+            let is_known = seen.is_some() || source.language != Language::Python;
+            let parts = labelled(seen, &fit.routine.parts);
+            shown.extend(is_known.then(|| (fit.routine.label(), parts.clone())));
+            parts
         });
         parts.clone()
     };
@@ -104,7 +107,16 @@ pub(crate) fn bind(
         .extend(offer::others(&entry, &candidates, &doubts));
     offer.notes.extend(greeks.notes());
     offer.notes.extend(outline.notes.iter().cloned());
-    offer.signature = signature::of(outline, invocations.iter().chain(&greeks.invocations));
+    let reader = signature::Reader {
+        outline,
+        language: source.language,
+        results: shown,
+        example: wishes
+            .tries_arrays
+            .then(|| entry.0[0].target.example(wishes)),
+        observe,
+    };
+    offer.signature = reader.read(&invocations, &greeks.invocations);
     let method = match offer.is_random {
         true => "monte-carlo",
         false => AS_WRITTEN,

@@ -7,7 +7,7 @@ use super::outline::Literal;
 use crate::pricer::{model_key, starting_case};
 
 /// The name under which `--bind` says what a routine returns.
-pub(super) const RETURN: &str = "return";
+pub(crate) const RETURN: &str = "return";
 pub(super) const EUROPEAN: &str = "european";
 pub(super) const BLACK_76: &str = "black-76";
 pub(super) const BACHELIER: &str = "bachelier";
@@ -27,6 +27,8 @@ pub(crate) struct Wishes {
     pub has_contract: bool,
     /// Whether the blueprint describes a model of the user's, whatever its name.
     pub is_own_model: bool,
+    /// Whether to spend further calls on learning which arguments also work as arrays.
+    pub tries_arrays: bool,
     pub entries: Vec<String>,
     /// An argument's name, and what it is to be given.
     pub binds: Vec<(String, String)>,

@@ -48,7 +48,7 @@ pub(crate) const CODES: [(&str, &str, &str); 11] = [
     ),
     (
         "greeks-lost",
-        "A revision must give every Greek that the pricer before it gave.",
+        "A revision must give every Greek that the pricer before it gave, in the same unit.",
         "Put these Greeks back as they were offered, and make them right.",
     ),
     (

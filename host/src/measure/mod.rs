@@ -36,7 +36,7 @@ pub(crate) use greeks::{Offered, units};
 pub(crate) use harness::Harness;
 pub(crate) use miss::{BP, Miss};
 use noise::Noise;
-pub(crate) use readings::{Reading, Readings, costs};
+pub(crate) use readings::{GivenGreek, Reading, Readings, costs};
 pub(crate) use schedule::NARROW_PASS;
 pub(crate) use valuation::{Blamed, CheckResult, Response, Valuation};
 

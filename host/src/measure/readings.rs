@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 use ridge_repository::{Case, Contract};
+use serde::{Deserialize, Serialize};
 
 use super::{Harness, Valuation};
 use crate::checks::MAX_RATIO;
@@ -37,13 +38,20 @@ impl Reading {
     }
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct GivenGreek {
+    /// Such as "call vega".
+    pub name: String,
+    /// Such as "per volatility point", and its size against the plain derivative.
+    pub unit: (String, f64),
+}
+
 #[derive(Debug)]
 pub(crate) struct Readings {
     /// Of requests that depend on the contract alone.
     pub panel: Vec<Reading>,
     pub witnesses: Vec<Reading>,
-    /// The Greeks that the pricer gives, as in "call delta".
-    pub greeks: Vec<String>,
+    pub greeks: Vec<GivenGreek>,
 }
 
 impl Readings {
@@ -101,7 +109,10 @@ impl Readings {
             controls: Vec::new(),
         }));
         let greeks = harness.greeks.iter().flat_map(|offered| {
-            (offered.sides.iter()).map(|side| format!("{side} {}", offered.greek.name()))
+            (offered.sides.iter()).map(|side| GivenGreek {
+                name: format!("{side} {}", offered.greek.name()),
+                unit: (offered.unit.0.to_owned(), offered.unit.1),
+            })
         });
         Self {
             witnesses: readings.split_off(panel_size),

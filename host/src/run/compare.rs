@@ -9,12 +9,15 @@ use super::iteration::{Iteration, Optimizing, Origin, best};
 use super::{Event, Run, escalate};
 use crate::checks::Block;
 use crate::diagnose::{self, Verdict};
-use crate::measure::{Reading, Readings};
+use crate::measure::{GivenGreek, Reading, Readings};
 use crate::pricer::Pricer;
 use crate::validate::read_alike;
 
 /// A change of method moves errors about by this much without its being any worse.
 const REGRESSION_FACTOR: f64 = 1.5;
+
+/// Units of a Greek that are within this factor differ only in the days of a year.
+const UNIT_SLACK: f64 = 2.0;
 
 /// An iteration's pricer, and its answers to the shared requests.
 struct Contender<'a> {
@@ -145,11 +148,19 @@ impl Run<'_> {
         let has_failed_a_call = iteration
             .faults()
             .any(|it| it.block == Block::Validity && it.witness.is_some());
-        let mut lost = to_keep.or(promised).cloned().unwrap_or_default();
-        lost.retain(|greek| {
-            !own.greeks.contains(greek) && !has_failed_a_call && pricer.describe().is_ok()
-        });
-        lost
+        // A wrong pricer's unit is only a guess, which cannot tell one length of a year from another.
+        let are_sure = to_keep.is_some() || original.is_some_and(|it| it.verdict == Verdict::Pass);
+        let slack = if are_sure { 1.0 } else { UNIT_SLACK };
+        let is_kept = |before: &GivenGreek| {
+            let mut same = own.greeks.iter().filter(|it| it.name == before.name);
+            same.any(|it| (1.0 / slack..=slack).contains(&(it.unit.1 / before.unit.1)))
+        };
+        let before = to_keep
+            .or(promised)
+            .filter(|_| !has_failed_a_call && pricer.describe().is_ok());
+        let lost = before.into_iter().flatten().filter(|it| !is_kept(it));
+        lost.map(|it| format!("{} {}", it.name, it.unit.0).trim_end().to_owned())
+            .collect()
     }
 }
 

@@ -48,7 +48,7 @@ impl Cost {
 impl fmt::Display for Cost {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Fuel(fuel) => write!(formatter, "{} fuel", size(*fuel)),
+            Self::Fuel(fuel) => write!(formatter, "{fuel:.1e} fuel"),
             Self::CpuSeconds(seconds) => write!(formatter, "{} ms of CPU", size(1e3 * seconds)),
         }
     }

@@ -9,7 +9,7 @@ use super::cost::Cost;
 use crate::assess::Severity;
 use crate::diagnose::{self, Category, Finding, Verdict, score};
 use crate::generate::reply::Tokens;
-use crate::measure::NARROW_PASS;
+use crate::measure::{GivenGreek, NARROW_PASS};
 use crate::plain;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -87,8 +87,8 @@ pub(crate) struct Measured {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub controls: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub greeks: Vec<String>,
-    /// The functions of the user's file that it no longer has.
+    pub greeks: Vec<GivenGreek>,
+    /// The functions of the user's file that it has dropped, or given other arguments.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub removed: Vec<String>,
 }
@@ -203,7 +203,7 @@ impl Iteration {
                 severity: Some(severity),
                 worst_bp,
                 ..
-            }) if self.verdict == Verdict::Fail => {
+            }) if self.verdict == Verdict::Fail && *severity != Severity::None => {
                 line += &format!(", {}", severity.name());
                 line.extend(worst_bp.map(|bp| format!(", worst error {} bp", plain::size(bp))));
             }

@@ -116,6 +116,10 @@ impl Run<'_> {
             Category::MethodAlgo | Category::MethodHyper | Category::MethodChoice
         );
         entry.status = Status::Open;
+        // What mended one message of a compiler says nothing of the next.
+        if finding.details.is_some() {
+            entry.outcome.clear();
+        }
         entry.evidence.clone_from(&finding.message);
         entry.evidence.extend(
             finding

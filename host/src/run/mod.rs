@@ -216,6 +216,7 @@ impl<'a> Run<'a> {
         let contract = &self.directory.blueprint.contract;
         Wishes {
             product: Some(contract.product().name()),
+            tries_arrays: self.writing().original.is_some(),
             ..wishes.under(contract)
         }
     }

@@ -8,7 +8,7 @@ use super::brief::Brief;
 use super::iteration::{Iteration, best, passed};
 use super::{Event, Run, cost, lessons};
 use crate::checks::ABNORMAL_FACTOR;
-use crate::diagnose::Finding;
+use crate::diagnose::{self, Finding};
 use crate::generate::generator::without_keys;
 use crate::generate::product;
 use crate::validate::read_alike;
@@ -154,11 +154,12 @@ impl Run<'_> {
             codes: &codes,
         });
         relevant.retain(|entry| lessons::bears_on(entry, blueprint.contract.product()));
-        // One that this run has only just written says no more than the finding does.
+        // What this run alone has seen of a new finding, or of a pass, the rest of the prompt says.
         relevant.retain(|entry| {
-            let is_new =
-                matches!(&entry.attempts[..], [only] if only.run == self.directory.manifest.id);
-            !is_new || entry.status != Status::Open
+            let mut runs = entry.attempts.iter().map(|attempt| &attempt.run);
+            let is_ours = runs.len() > 0 && runs.all(|run| *run == self.directory.manifest.id);
+            let is_new = entry.status == Status::Open && entry.attempts.len() == 1;
+            !(is_ours && (is_new || entry.codes.is_empty()))
         });
         let pass = passed(&self.history);
         let has_regressed = current.is_some_and(|current| current.is_regression);
@@ -226,6 +227,11 @@ impl Run<'_> {
             let share = plain::size(share);
             format!("The worst error that its validations could find is {share} of the tolerance.")
         }));
+        let narrow = pass
+            .findings
+            .iter()
+            .filter(|it| it.code == diagnose::NARROW);
+        lines.extend(narrow.map(|it| it.message.clone()));
         Ok(lines)
     }
 

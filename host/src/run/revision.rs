@@ -59,7 +59,8 @@ impl Run<'_> {
             copy_folder(&original, scratch.path())?;
         }
         if let Some(source) = source {
-            let source = with_line_ends_of(&original.join(&file), source);
+            let source =
+                store::saved_like(&fs::read(original.join(&file)).unwrap_or_default(), source);
             store::write(
                 &folder.join(dropped::source_name(writing.language)),
                 &source,
@@ -110,7 +111,12 @@ pub(super) fn unloaded(error: &anyhow::Error, folder: &Path) -> Finding {
     if let Some(rejection) = error.downcast_ref::<Rejection>() {
         return diagnose::unbuilt(rejection.code, &rejection.summary, &rejection.details);
     }
-    let words = format!("{error:#}\n{}", Advice::details_of(error));
+    // What follows is about flags and wrappers, which a generator cannot give.
+    let found = Advice::details_of(error)
+        .split("To go on")
+        .next()
+        .unwrap_or_default();
+    let words = format!("{error:#}\n{found}");
     let words = words.replace(&format!("{}/", folder.display()), "");
     let details = plain::block(words.trim_end(), 4000);
     diagnose::unbuilt("build-error", "The pricer does not load.", &details)
@@ -125,14 +131,4 @@ fn copy_folder(from: &Path, to: &Path) -> std::io::Result<()> {
             false => fs::copy(item.path(), to.join(item.file_name())).map(drop),
         }
     })
-}
-
-/// A file from Windows would otherwise differ from its revision in every line.
-fn with_line_ends_of(original: &Path, source: &str) -> String {
-    let content = fs::read(original).unwrap_or_default();
-    let first_line = content.split(|&byte| byte == b'\n').next();
-    match first_line.is_some_and(|line| line.ends_with(b"\r")) {
-        true => source.replace('\n', "\r\n"),
-        false => source.to_owned(),
-    }
 }

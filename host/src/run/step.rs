@@ -134,6 +134,12 @@ impl Run<'_> {
                 "The reply reached its limit of tokens before it had a word of its answer."
                     .to_owned(),
             ),
+            Stop::Done if ends_inside => (
+                "reply-truncated",
+                "The reply's last block is not closed. It was cut off, or its code holds a fence \
+                 and needs a longer one around it."
+                    .to_owned(),
+            ),
             _ if is_cut_off => (
                 "reply-truncated",
                 "The reply was cut off before the end of its source.".to_owned(),

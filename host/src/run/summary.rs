@@ -77,18 +77,20 @@ impl Run<'_> {
         if let Some(original) = &self.writing().original {
             let file = plain::path(&original.file);
             remarks.push(match best.origin {
-                Origin::Original => format!("It is `{file}` as you gave it."),
+                Origin::Original => format!("It is {file} as you gave it."),
                 _ if self.own_source(best.number).is_none() => {
-                    format!("It is no revision of `{file}`.")
+                    format!("It is no revision of {file}.")
                 }
-                _ => format!("`best.diff` shows how it differs from `{file}`, which is unchanged."),
+                _ => format!(
+                    "The file best.diff shows how it differs from {file}, which is unchanged."
+                ),
             });
         }
         let removed = best.measured.iter().flat_map(|measured| &measured.removed);
-        let removed = Vec::from_iter(removed.map(|name| format!("`{name}`")));
+        let removed = Vec::from_iter(removed.cloned());
         remarks.extend((!removed.is_empty()).then(|| {
             format!(
-                "It no longer defines {}, so check that nothing of yours needs that.",
+                "It no longer has {}, so check that nothing of yours needs that.",
                 plain::list(&removed)
             )
         }));
@@ -213,9 +215,11 @@ impl Summary<'_> {
                 self.best_name
             )
         }));
-        text.extend(self.remarks.iter().map(|remark| {
-            plain::with_code(remark, plain::markdown, |name| format!("`{name}`")) + "\n"
-        }));
+        text.extend(
+            self.remarks
+                .iter()
+                .map(|remark| plain::markdown(remark) + "\n"),
+        );
         text.extend(self.caveat.map(|caveat| format!("{caveat}\n")));
         text += &format!(
             "\n## In the paper's terms\n\n{}\n{} The stop signal is `{}`.\n",

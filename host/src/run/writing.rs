@@ -3,12 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use ridge_repository::Contract;
 use serde::{Deserialize, Serialize};
 
-use crate::bind::{Language, Wishes, bare};
+use crate::bind::{Language, RETURN, Wishes, bare};
 use crate::compile;
+use crate::generate::generator::without_keys;
 use crate::load::Loaded;
 use crate::pricer::Offer;
 use crate::signature::Signature;
@@ -79,6 +80,12 @@ impl Start {
             Ok((name, content.with_context(|| path.display().to_string())?))
         });
         let files = files.collect::<anyhow::Result<Vec<_>>>()?;
+        let text = String::from_utf8_lossy(&files[0].1);
+        ensure!(
+            without_keys(&text) == text,
+            "{} holds the value of a key; no prompt may, and a revision would lose it, so take it out of the file",
+            path.display()
+        );
         let (pricer, language) = (loaded.pricer(), language_of(path)?);
         let name = pricer.offer().and(pricer.describe().ok()).map(|it| it.name);
         let offer: Offer = pricer.offer().unwrap_or_default();
@@ -93,7 +100,7 @@ impl Start {
                 .collect(),
             uses_the_sdk: language == Language::Rust && pricer.offer().is_none(),
             falls_short: !shortfalls(contract, &offer).is_empty(),
-            binding: [offer.calls, offer.notes].concat(),
+            binding: [offer.calls, offer.notes, offer.signature.shown().collect()].concat(),
             signature: offer.signature,
         };
         let original = Some(original);
@@ -172,26 +179,25 @@ impl Writing {
         }
     }
 
-    /// The flags with which to bind a revision: the user's own, and then with the function named,
-    /// since a new helper may look like a pricer too.
+    /// The flags with which to bind a revision, to be tried in turn. After the user's own comes what the run
+    /// knows, since a new helper may look like a pricer too, and the results may have lost their telling names.
     pub(super) fn wishes(&self) -> Vec<Wishes> {
-        let (entries, binds) = (self.original.clone())
-            .map(|it| (it.entry, it.bind))
-            .unwrap_or_default();
-        let given = Wishes {
-            entries,
-            binds,
-            ..Wishes::default()
-        };
-        let named = Wishes {
-            entries: self.entries(),
-            ..given.clone()
-        };
-        let is_other = given.entries.is_empty() && !named.entries.is_empty();
-        [given]
-            .into_iter()
-            .chain(is_other.then_some(named))
-            .collect()
+        let mut wishes = Wishes::default();
+        let mut returns = (!self.uses_the_sdk()).then(|| "call,put".to_owned());
+        if let Some(original) = &self.original {
+            (wishes.entries, wishes.binds) = (original.entry.clone(), original.bind.clone());
+            returns.clone_from(&original.signature.returns);
+        }
+        let mut all = vec![wishes.clone()];
+        if wishes.entries.is_empty() && !self.entries().is_empty() {
+            wishes.entries = self.entries();
+            all.push(wishes.clone());
+        }
+        if let Some(returns) = returns {
+            wishes.binds.insert(0, (RETURN.to_owned(), returns));
+            all.push(wishes);
+        }
+        all
     }
 
     /// How a revision would break the callers of the user's file.

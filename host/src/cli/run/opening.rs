@@ -38,6 +38,7 @@ pub(super) fn open(
     }
     let mut wishes = (arguments.binding).wishes_to_judge(frozen.as_ref().or(blueprint.as_ref()))?;
     wishes.product = kept_product.or(wishes.product);
+    wishes.tries_arrays = arguments.from.is_some();
     let is_new = !Directory::is_started(&arguments.dir);
     let load = |path: &Path, blueprint: &mut Option<Blueprint>| -> anyhow::Result<Loaded> {
         let loaded = Given::File(path).load(loader, &wishes, None)?;

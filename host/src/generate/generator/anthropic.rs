@@ -72,7 +72,8 @@ impl Source for Messages {
 fn take(draft: &mut Draft, event: &Value) -> Result<(), Setback> {
     let message = event.get("message").unwrap_or(event);
     let whole = message["content"].as_array();
-    draft.has_begun |= whole.is_some() || event["delta"].is_object();
+    draft.has_begun |=
+        whole.is_some() || event["delta"].is_object() || message["usage"].is_object();
     for block in whole
         .into_iter()
         .flatten()
