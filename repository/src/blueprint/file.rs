@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, OnceLock};
 
 use ridge_reference_pricers::Model;
 use serde::Deserialize;
@@ -105,12 +106,19 @@ pub(super) fn load_text(text: &str, path: &Path) -> Result<Blueprint, Error> {
     completed(extended(text, path, 0)?, path)
 }
 
+/// Each is read once, since the reader of a table asks for them all.
 pub(super) fn load_built_in(name: &str) -> Option<Blueprint> {
-    let ((_, text), path) = (
-        built_in::all().find(|entry| entry.0 == name)?,
-        Path::new(name),
-    );
-    completed(as_built_in(text, path, 0).ok()?, path).ok()
+    static LOADED: LazyLock<Vec<OnceLock<Option<Blueprint>>>> =
+        LazyLock::new(|| built_in::all().map(|_| OnceLock::new()).collect());
+    let mut entries = built_in::all().zip(LOADED.iter());
+    let (((_, text), loaded), path) =
+        (entries.find(|(entry, _)| entry.0 == name)?, Path::new(name));
+    let load = || completed(as_built_in(text, path, 0).ok()?, path).ok();
+    // Not `get_or_init`, which would wait for itself if a blueprint's checks asked for that blueprint.
+    if loaded.get().is_none() {
+        let _ = loaded.set(load());
+    }
+    loaded.get()?.clone()
 }
 
 fn as_built_in(text: &str, path: &Path, depth: usize) -> Result<Blueprint, Error> {
