@@ -129,6 +129,42 @@ fn a_pass_that_misses_a_later_witness_is_taken_back() {
 }
 
 #[test]
+fn a_pass_must_hold_on_the_panel_too() {
+    let desk = scripted(&[wasteful(4000), String::new()]);
+    generate(&desk, "--optimize 1").expect(0, "");
+    // The prompt gives away a request of the panel, whose volatility and maturity no search would hit together.
+    let prompt = desk.read("seen-2");
+    let line = prompt
+        .lines()
+        .find(|line| line.starts_with("One of the costliest"))
+        .unwrap();
+    let is_near = |name: &str, value: &str| {
+        let shown = line
+            .split(&format!(" {name} = "))
+            .nth(1)
+            .unwrap()
+            .split([',', ' '])
+            .next()
+            .unwrap();
+        format!(
+            "({value} / {}f64 - 1.0).abs() < 1e-3",
+            shown.trim_end_matches('.')
+        )
+    };
+    let inputs = [
+        ("sigma", "sigma"),
+        ("maturity", "request.maturity"),
+        ("spot", "request.market.spot"),
+    ];
+    let is_there = inputs
+        .map(|(name, value)| is_near(name, value))
+        .join(" && ");
+    let wrong = format!("= f64::from(1 + u8::from({is_there})) * sigma *");
+    desk.write("replies/3.md", right().replace("= sigma *", &wrong));
+    generate(&desk, "--optimize 2").expect(0, "Iteration 3: fail");
+}
+
+#[test]
 fn killed_at_every_step_it_keeps_its_pass() {
     let desk = scripted(&[wasteful(4000), misreading(2.0), right()]);
     let steps = [

@@ -121,6 +121,12 @@ impl Readings {
         }
     }
 
+    /// The requests of the panel that it gets wrong.
+    pub(crate) fn misses(&self) -> Vec<Case> {
+        let missed = self.panel.iter().filter(|reading| reading.severity > 1.0);
+        missed.map(|reading| reading.case.clone()).collect()
+    }
+
     pub(crate) fn severities(&self) -> impl Iterator<Item = f64> {
         (self.panel.iter().chain(&self.witnesses)).map(|reading| reading.severity)
     }

@@ -2,37 +2,30 @@
 //!
 //! Their validations cannot do that: each searches where its own pricer is weak, and may stop early.
 
-use ridge_repository::{Case, Contract};
+use ridge_repository::Case;
 
 use super::cost::{self, Cost};
-use super::iteration::{Iteration, Optimizing, Origin, best};
+use super::iteration::{Iteration, Origin, best};
+use super::standing::{Contender, Standing};
 use super::{Event, Run, escalate};
 use crate::checks::Block;
 use crate::diagnose::{self, Verdict};
-use crate::measure::{GivenGreek, Reading, Readings};
+use crate::load::Loaded;
+use crate::measure::{GivenGreek, Readings};
 use crate::pricer::Pricer;
 use crate::validate::read_alike;
-
-/// A change of method moves errors about by this much without its being any worse.
-const REGRESSION_FACTOR: f64 = 1.5;
 
 /// Units of a Greek that are within this factor differ only in the days of a year.
 const UNIT_SLACK: f64 = 2.0;
 
-/// An iteration's pricer, and its answers to the shared requests.
-struct Contender<'a> {
-    iteration: &'a Iteration,
-    pricer: &'a dyn Pricer,
-    readings: &'a Readings,
-}
-
 impl Run<'_> {
     /// Adds the cost, the findings that take two pricers, and whether it is the best so far.
+    /// Returns the requests of the panel that it gets wrong.
     pub(super) fn compare(
         &self,
         pricer: &dyn Pricer,
         iteration: &mut Iteration,
-    ) -> anyhow::Result<()> {
+    ) -> anyhow::Result<Vec<Case>> {
         (self.tell)(Event::Doing("comparing with earlier iterations"));
         let rival = self.rival(iteration);
         let lasting = escalate::lasting(&self.history, iteration);
@@ -40,22 +33,10 @@ impl Run<'_> {
         let mut others = Vec::from_iter(rival.into_iter().chain(attempts));
         others.sort_by_key(|other| other.number);
         others.dedup_by_key(|other| other.number);
-        let mut loaded = Vec::new();
-        others.retain(
-            |other| match self.load(&self.directory.folder(other.number)) {
-                Ok(pricer) => {
-                    loaded.push(pricer);
-                    true
-                }
-                Err(error) => {
-                    let number = other.number;
-                    (self.tell)(Event::Warning(&format!(
-                        "iteration {number} is not compared, as it does not load: {error:#}"
-                    )));
-                    false
-                }
-            },
-        );
+        let loadable = others
+            .into_iter()
+            .filter_map(|it| Some((it, self.load_earlier(it)?)));
+        let (others, loaded): (Vec<&Iteration>, Vec<Loaded>) = loadable.unzip();
         let pricers = Vec::from_iter(loaded.iter().map(|it| it.pricer()).chain([pricer]));
         let witnesses = others
             .iter()
@@ -99,7 +80,7 @@ impl Run<'_> {
             } else {
                 holder.number
             });
-            return Ok(());
+            return Ok(own.misses());
         }
         let standing = Standing::of(
             &Contender {
@@ -113,7 +94,19 @@ impl Run<'_> {
         iteration.best_iteration = Some(standing.best);
         (iteration.is_regression, iteration.optimizing) =
             (standing.is_regression, standing.optimizing);
-        Ok(())
+        Ok(own.misses())
+    }
+
+    fn load_earlier(&self, iteration: &Iteration) -> Option<Loaded> {
+        let number = iteration.number;
+        let loaded = self
+            .load(&self.directory.folder(number))
+            .inspect_err(|error| {
+                let warning =
+                    format!("iteration {number} is not compared, as it does not load: {error:#}");
+                (self.tell)(Event::Warning(&warning));
+            });
+        loaded.ok()
     }
 
     /// The best so far. For a pass that has now failed, it is the pass which that one had replaced.
@@ -161,98 +154,5 @@ impl Run<'_> {
         let lost = before.into_iter().flatten().filter(|it| !is_kept(it));
         lost.map(|it| format!("{} {}", it.name, it.unit.0).trim_end().to_owned())
             .collect()
-    }
-}
-
-struct Standing {
-    best: usize,
-    is_regression: bool,
-    optimizing: Option<Optimizing>,
-}
-
-impl Standing {
-    fn of(now: &Contender, rival: Option<&Contender>, contract: &Contract) -> Self {
-        let (number, has_passed) = (now.iteration.number, now.iteration.verdict == Verdict::Pass);
-        let is_doubted = matches!(now.iteration.origin, Origin::Doubted { .. });
-        let mut standing = Self {
-            best: number,
-            is_regression: false,
-            optimizing: None,
-        };
-        let Some(rival) = rival else {
-            return standing;
-        };
-        let wins = if now.iteration.optimizing.is_some() || is_doubted {
-            let cases = Vec::from_iter(now.readings.panel.iter().map(|it| it.case.clone()));
-            let race = has_passed
-                .then(|| cost::race([now.pricer, rival.pricer], contract, &cases))
-                .flatten();
-            standing.optimizing = Some(Optimizing {
-                against: rival.iteration.number,
-                cost_ratio: race.as_ref().map(|race| race.cost_ratio),
-                casts_doubt: rival.is_refuted(),
-            });
-            race.is_some_and(|race| race.is_won)
-        } else {
-            standing.is_regression = now.has_regressed_from(rival);
-            now.rank() <= rival.rank()
-        };
-        if !wins {
-            standing.best = rival.iteration.number;
-        }
-        standing
-    }
-}
-
-impl Contender<'_> {
-    /// Whether it has a fault that no request shows, such as a changed signature.
-    fn is_unfit(&self) -> bool {
-        let mut faults = self.iteration.faults();
-        faults.any(|finding| finding.block == Block::Validity && finding.witness.is_none())
-    }
-
-    fn failures(&self) -> f64 {
-        self.readings.severities().filter(|&it| it > 1.0).count() as f64
-    }
-
-    /// Logarithms keep one request from outweighing all the others.
-    fn excess(&self) -> f64 {
-        self.readings.severities().map(|it| it.max(1.0).ln()).sum()
-    }
-
-    /// The least is the best.
-    fn rank(&self) -> (bool, bool, bool, f64) {
-        let verdict = self.iteration.verdict;
-        let excess = if verdict == Verdict::Fail {
-            self.excess()
-        } else {
-            0.0
-        };
-        (
-            verdict == Verdict::Fail,
-            verdict != Verdict::Pass,
-            self.is_unfit(),
-            excess,
-        )
-    }
-
-    fn has_regressed_from(&self, best: &Self) -> bool {
-        let is_clearly_worse = self.readings.worst() > REGRESSION_FACTOR * best.readings.worst()
-            || self.failures() > REGRESSION_FACTOR * best.failures() + 2.0;
-        self.iteration.verdict == Verdict::Fail
-            && (self.is_unfit() && !best.is_unfit()
-                || best.iteration.verdict == Verdict::Pass && best.failures() == 0.0
-                || is_clearly_worse && self.excess() > best.excess())
-    }
-
-    /// Whether it has passed, and now misses a request. An error that the user accepted is no such miss.
-    fn is_refuted(&self) -> bool {
-        let is_excused = self
-            .iteration
-            .findings
-            .iter()
-            .any(|it| it.accepted.is_some());
-        let misses = |it: &Reading| it.severity > 1.0;
-        self.readings.witnesses.iter().any(misses) && !is_excused
     }
 }

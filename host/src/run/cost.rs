@@ -13,9 +13,9 @@ use crate::plain::{self, size};
 use crate::pricer::Pricer;
 use crate::sandbox::Plugin;
 
-/// Of two pricers that cost the same, one is quicker in all of so many rounds once in 252 races.
-const ROUNDS: usize = 5;
-/// Its slowest round must also be this far below the other's quickest.
+/// Of two pricers that cost the same, one beats the other's quickest in all its rounds but one once in 429 races.
+const ROUNDS: usize = 7;
+/// It must also do so by this much.
 const CPU_MARGIN: f64 = 0.95;
 const SAMPLES: usize = 100;
 const MAX_FUNCTIONS: usize = 8;
@@ -81,7 +81,7 @@ pub(super) fn race(
     theirs.sort_by(f64::total_cmp);
     Some(Race {
         cost_ratio: plain::rounded(own[rounds / 2] / theirs[rounds / 2], 3),
-        is_won: own[rounds - 1] < margin * theirs[0],
+        is_won: own[rounds.saturating_sub(2)] < margin * theirs[0],
     })
 }
 

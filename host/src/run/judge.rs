@@ -1,5 +1,6 @@
 //! Validates an iteration's pricer, and confirms a pass.
 
+use std::fs;
 use std::path::Path;
 
 use ridge_repository::{Case, store};
@@ -26,12 +27,17 @@ impl Run<'_> {
         &self,
         folder: &Path,
         loaded: &Loaded,
+        witnesses: Vec<Case>,
         iteration: &mut Iteration,
     ) -> anyhow::Result<()> {
         let (pricer, accepted) = (loaded.pricer(), self.acceptances()?);
         let mut invocation = self.invocation(folder)?;
         invocation.note_product(&self.directory.blueprint.contract, pricer);
-        let mut options = self.options()?;
+        let mut options = self.options(witnesses)?;
+        // That of an earlier try would speak of a pass that may not be had again.
+        for ending in ["json", "txt", "html"] {
+            let _ = fs::remove_file(folder.join("confirmation").with_extension(ending));
+        }
         let (mut severity, mut confirmations) = (0.0_f64, 0);
         let (report, findings) = loop {
             let (doing, name) = match confirmations {
@@ -81,7 +87,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    pub(super) fn options(&self) -> anyhow::Result<Options> {
+    fn options(&self, mut witnesses: Vec<Case>) -> anyhow::Result<Options> {
         let manifest = &self.directory.manifest;
         let mut options = self.settings.options.clone();
         (options.seed, options.depth) = (manifest.seed, manifest.depth);
@@ -91,7 +97,6 @@ impl Run<'_> {
         let own = self.history.iter().rev().flat_map(Iteration::witnesses);
         let contract = &self.directory.blueprint.contract;
         let stored = lessons::witnesses(self.settings.repository.read()?, contract);
-        let mut witnesses: Vec<Case> = Vec::new();
         for witness in own.cloned().chain(stored) {
             witnesses.extend((!witnesses.contains(&witness)).then_some(witness));
         }

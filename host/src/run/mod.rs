@@ -18,6 +18,7 @@ mod prompt;
 mod publish;
 mod review;
 mod revision;
+mod standing;
 mod step;
 pub(crate) mod summary;
 mod writing;

@@ -4,14 +4,15 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::Context;
-use ridge_repository::store;
+use ridge_repository::{Case, store};
 use serde::{Deserialize, Serialize};
 
 use super::directory::{RECORD, REPLY, read_json, write_json};
 use super::iteration::{Iteration, Origin, best};
 use super::{Event, Run, dropped, revision};
-use crate::diagnose::{self, Finding};
+use crate::diagnose::{self, Finding, Verdict};
 use crate::generate::reply::{Parts, Reply, Stop};
+use crate::load::Loaded;
 use crate::plain;
 
 const MAX_NOTE_CHARS: usize = 400;
@@ -87,10 +88,7 @@ impl Run<'_> {
             None => (self.load(folder)).map_err(|error| revision::unloaded(&error, folder)),
         };
         match loaded {
-            Ok(loaded) => {
-                self.judge(folder, &loaded, &mut iteration)?;
-                self.compare(loaded.pricer(), &mut iteration)?;
-            }
+            Ok(loaded) => iteration = self.measured(folder, &loaded, &iteration)?,
             Err(finding) => {
                 iteration.findings.push(finding);
                 iteration.is_regression =
@@ -102,6 +100,27 @@ impl Run<'_> {
         self.learn(&iteration);
         write_json(&folder.join(RECORD), &iteration)?;
         Ok(iteration)
+    }
+
+    /// A pass that then misses a request of the panel is judged again, with that among its witnesses.
+    fn measured(
+        &self,
+        folder: &Path,
+        loaded: &Loaded,
+        blank: &Iteration,
+    ) -> anyhow::Result<Iteration> {
+        let with = |witnesses: Vec<Case>| {
+            let mut iteration = blank.clone();
+            self.judge(folder, loaded, witnesses, &mut iteration)?;
+            let misses = self.compare(loaded.pricer(), &mut iteration)?;
+            anyhow::Ok((iteration, misses))
+        };
+        match with(Vec::new())? {
+            (first, misses) if first.verdict == Verdict::Pass && !misses.is_empty() => {
+                Ok(with(misses)?.0)
+            }
+            (first, _) => Ok(first),
+        }
     }
 
     /// Returns what keeps the reply from being a pricer.
