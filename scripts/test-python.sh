@@ -2,6 +2,8 @@
 # Lints the Python and runs tests/python, passing its arguments to pytest. Writes only under target/ and the
 # temporary folder, apart from installing Chromium, LibreOffice and a C++ compiler for WebAssembly if they are missing.
 #
+# With --install-only, it stops after the installs.
+#
 # RIDGE_HOST is the binary (default: target/release/ridge-host) and RIDGE_FIXTURES the plugins (default:
 # fixtures/wasm). Some tests compile Rust: first run `eval "$(scripts/wasm-toolchain.sh)"`.
 set -euo pipefail
@@ -58,6 +60,7 @@ $has_calc || fail "cannot install LibreOffice Calc; put its \`soffice\` on PATH"
 $has_clang || fail "cannot install ${CLANG_PACKAGES[*]}; unpack wasi-sdk, and set WASI_SDK_PATH to its folder"
 # An ordinary user must be able to run a Python, whoever owns the one on PATH.
 [[ -x /usr/bin/python3 ]] || apt_install python3 || fail "cannot install python3"
+[[ ${1:-} != --install-only ]] || exit 0
 export PATH=$venv/bin:$PATH PYTHONDONTWRITEBYTECODE=1
 
 ruff format --no-cache --check "${LINTED[@]}"
@@ -71,4 +74,9 @@ MYPYPATH=$work/bindings mypy --cache-dir "$work/mypy" examples/python-component/
 mypy --cache-dir "$work/mypy" benches/goals host/python
 mypy --cache-dir "$work/mypy" examples/python
 
-pytest -p no:cacheprovider tests/python "$@"
+if [[ $# -gt 0 ]]; then
+    exec pytest -p no:cacheprovider tests/python "$@"
+fi
+# Much of a test runs on one core. The wheel's build replaces the binary, so its test runs alone.
+pytest -p no:cacheprovider tests/python --numprocesses 2 --ignore tests/python/test_wheel.py
+pytest -p no:cacheprovider tests/python/test_wheel.py

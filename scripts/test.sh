@@ -13,11 +13,16 @@ readonly plugins=$CARGO_TARGET_DIR/rebuilt-fixtures
 rm -rf "$plugins"
 scripts/build-fixtures.sh "$plugins"
 
+# The installs wait for the network, so they go on beside the compiler.
+scripts/test-python.sh --install-only &
+installs=$!
+
 for manifest in "$GUESTS" Cargo.toml fuzz/Cargo.toml; do
     cargo fmt --manifest-path "$manifest" --all --check
     cargo clippy --manifest-path "$manifest" --release --locked --workspace --all-targets -- -D warnings
 done
 
+wait "$installs"
 cargo test --manifest-path "$GUESTS" --release --locked --workspace
 RIDGE_FIXTURES=$plugins cargo test --release --locked --workspace
 cargo package --workspace --locked --allow-dirty --no-verify --exclude-lockfile

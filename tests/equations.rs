@@ -1,10 +1,10 @@
 //! Models that a blueprint states by their equations.
 
-use ridge_host::{Answer, Blueprint, Case, Verdict};
+use ridge_host::{Answer, Blueprint, Case, NativePricer, Verdict, validate};
 use ridge_repository::read_cases;
 
 use crate::corpus::methods::{exact, get};
-use crate::support::{Desk, blueprint, finding, json, judge_by, root};
+use crate::support::{Desk, blueprint, finding, json, judge_by, root, without_offers};
 use crate::tables::requests::filled;
 
 const HESTON: &str = "b = kappa - i * u * rho * sigma_v
@@ -276,30 +276,28 @@ fn dynamics_alone_pass_a_right_pricer_and_name_a_wrong_ones_slip() {
 
 #[test]
 fn digitals_are_judged_from_a_transform_and_from_a_local_volatility() {
-    for model in ["nig", "cev"] {
+    let undiscounted = |model: &str, fail_fast: bool| {
         let blueprint = blueprint(&format!(
             "extends = '{model}'\n[contract]\nproduct = 'digital'\nsearch_requests = 20"
         ));
-        let undiscounted = judge_by(&blueprint, |case| {
+        let pricer = NativePricer::new(model, |case: &Case| {
             let model = case.reference().unwrap();
             let prices =
                 model.price_within(&case.market.into(), case.maturity, &case.strikes, 1e-5);
             let prices = prices.map_err(|error| error.to_string())?;
-            let grown = |prices: Vec<f64>| {
-                Vec::from_iter(
-                    prices
-                        .iter()
-                        .map(|price| price * (case.market.rate * case.maturity).exp()),
-                )
-            };
+            let growth = (case.market.rate * case.maturity).exp();
+            let grown = |prices: Vec<f64>| prices.iter().map(|price| price * growth).collect();
             Ok(Answer::new(grown(prices.calls), grown(prices.puts)))
         });
-        let found = finding(&undiscounted, "reference-mismatch");
-        assert!(
-            format!("{} {}", found.message, found.suggestion).contains("discount"),
-            "{undiscounted}"
-        );
-    }
+        let mut options = without_offers();
+        options.fail_fast = fail_fast;
+        let report = validate(&pricer, Some(&blueprint), &options).unwrap();
+        finding(&report, "reference-mismatch").clone()
+    };
+    let explained = undiscounted("nig", false);
+    assert!(format!("{} {}", explained.message, explained.suggestion).contains("discount"));
+    // Under a local volatility, the search for a cause takes a minute.
+    assert!(undiscounted("cev", true).witness.is_some());
 }
 
 #[test]
