@@ -107,6 +107,19 @@ fn a_run_that_knew_no_cost_is_optimized() {
 }
 
 #[test]
+fn a_run_that_mended_a_file_opens_whole() {
+    let desk = stored("format-1-mended");
+    let (before, diff) = (desk.json("run/summary.json"), desk.read("run/best.diff"));
+    std::fs::remove_file(desk.path("run/best.diff")).unwrap();
+    desk.run("run run --from bs.py --optimize 1")
+        .expect(0, "The pricer is run/best.py");
+    assert_eq!(
+        (desk.json("run/summary.json"), desk.read("run/best.diff")),
+        (before, diff)
+    );
+}
+
+#[test]
 fn a_later_format_is_refused_and_left_alone() {
     let desk = stored("format-1");
     let later = desk
