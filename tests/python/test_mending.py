@@ -126,6 +126,16 @@ def test_keeps_the_encoding_and_the_users_edits():
     assert Path("r/edited-1.py").read_text() == "mine"
 
 
+def test_the_signature_is_checked_in_source_that_cannot_be_read_back():
+    write("helpers.py", FORMULA)
+    head = "# coding: latin-1\n# für"
+    Path("bs.py").write_bytes((head + MINE).encode("latin-1"))
+    # Three accents in a row are taken for an unknown code page.
+    swapped = head.replace("für", "äöü") + MENDED.replace("european(S, K", "european(K, S")
+    ridge("run", "r", "--from", "bs.py", *briefly("[0, 0]"), *script("python", swapped), status=1)
+    assert first_fault(2)["code"] == "signature-changed"
+
+
 def test_a_file_may_gain_what_its_blueprint_asks_for():
     write("helpers.py", FORMULA)
     grown = MENDED.replace("digits=None", "digits=None, q=0.0").replace("r, 0.0,", "r, q,")

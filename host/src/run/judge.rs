@@ -59,7 +59,7 @@ impl Run<'_> {
         iteration.findings = findings;
         let mut removed = Vec::new();
         if let Some(original) = &self.writing().original {
-            if iteration.origin != Origin::Original && self.own_source(iteration.number).is_some() {
+            if iteration.origin != Origin::Original && self.has_own_source(iteration.number) {
                 let breaks = self.writing().broken_by(loaded);
                 iteration
                     .findings

@@ -45,6 +45,12 @@ impl Run<'_> {
         (language == self.writing().language).then_some(text)
     }
 
+    /// Whether an iteration has source in the run's language, even if that cannot be read as text.
+    pub(super) fn has_own_source(&self, number: usize) -> bool {
+        let source = dropped::source_in(&self.directory.folder(number));
+        source.is_some_and(|(_, language)| language == self.writing().language)
+    }
+
     /// Puts the pricer into `folder`, with `source` in place of the user's file if it is given.
     /// Returns what keeps it from being a pricer.
     pub(super) fn place(

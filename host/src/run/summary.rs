@@ -78,7 +78,7 @@ impl Run<'_> {
             let file = plain::path(&original.file);
             remarks.push(match best.origin {
                 Origin::Original => format!("It is {file} as you gave it."),
-                _ if self.own_source(best.number).is_none() => {
+                _ if !self.has_own_source(best.number) => {
                     format!("It is no revision of {file}.")
                 }
                 _ => format!(
